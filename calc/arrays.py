@@ -1,0 +1,58 @@
+"""Array types, checks and a root finder, for code that broadcasts."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from calc.errors import InputError
+
+Array: TypeAlias = NDArray[Any]
+Mask: TypeAlias = NDArray[np.bool_]
+Index: TypeAlias = NDArray[np.intp]
+Real: TypeAlias = float | Array
+
+
+def as_finite(value: Any, name: str) -> Array:
+    """A copy of a number or an array of numbers, as floats. Anything else is refused by name."""
+    try:
+        array = np.asarray(value)
+        numeric = array.dtype.kind in "iuf" and array.size > 0
+    except ValueError:
+        numeric = False
+    if not numeric:
+        raise InputError(f"{name} must be a number or an array of numbers, not {value!r}")
+    require(np.isfinite(array), f"{name} must be finite", array)
+    return array.astype(float)
+
+
+def require(holds: Any, message: str, value: Any = None) -> None:
+    """Raise an InputError unless the condition holds everywhere, quoting the first offender."""
+    holds = np.asarray(holds)
+    if holds.all():
+        return
+    first = int(np.argmin(holds))
+    if value is not None:
+        message += f", but is {np.broadcast_to(value, holds.shape).flat[first]:g}"
+    raise InputError(message + at_index(first, holds.shape))
+
+
+def at_index(flat: int, shape: tuple[int, ...]) -> str:
+    """The words that place an element in its array; none for a single number."""
+    if not shape:
+        return ""
+    return f" at index {', '.join(str(i) for i in np.unravel_index(flat, shape))}"
+
+
+def shaped(rows: NDArray[Any], shape: tuple[int, ...]) -> Any:
+    """Flat rows in the shape of their batch, or a plain Python value where there is no batch."""
+    return rows.reshape(shape) if shape else rows.item()
+
+
+def root(function: Callable[..., Real], lower: Real, upper: Real, *args: Any) -> Array:
+    """The zero of function(x, *args) between two bounds, element by element; NaN if none."""
+    from scipy.optimize.elementwise import find_root  # slow to import, and often not needed
+
+    found = find_root(function, (lower, upper), args=args)
+    return np.where(found.success, found.x, np.nan)

@@ -1,0 +1,30 @@
+"""The errors and the warning that betabook raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """The input cannot be used as given. The message names the place and the mend."""
+
+
+class ConvergenceError(RuntimeError):
+    """A method stopped without an answer."""
+
+
+class BuildError(RuntimeError):
+    """A notebook or a page could not be built."""
+
+
+class ReliabilityWarning(UserWarning):
+    """A result was returned, but part of it is missing or needs care."""
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
+    """The message for a name that is not among the known ones, with the nearest of them."""
+    names = list(known)
+    by_folded = {candidate.casefold(): candidate for candidate in names}
+    if nearest := get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5):
+        return f"unknown {kind} {name!r}; did you mean {by_folded[nearest[0]]!r}?"
+    listed = ", ".join(names[:30]) + (", …" if len(names) > 30 else "")
+    return f"unknown {kind} {name!r}; choose from {listed or 'nothing: none is declared'}"

@@ -1,0 +1,176 @@
+"""The first-order reliability method (FORM)."""
+
+import warnings
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtr
+
+from calc.arrays import Array, Index, Mask, Real, at_index, shaped
+from calc.errors import ConvergenceError, ReliabilityWarning
+from calc.reliability.problem import Problem
+from calc.reliability.search import Search, search
+from calc.reliability.space import StandardSpace
+
+_RADII = np.geomspace(0.5, 36, 24)
+_CAUSES = "The limit state may never cross zero, or be flat, discontinuous or undefined on the way"
+
+
+@dataclass(frozen=True)
+class FormResult:
+    """What FORM found. In a batch each value is an array, NaN where `converged` is False."""
+
+    beta: Real
+    """The reliability index: negative if the medians already fail."""
+    pf: Real
+    """The failure probability, Φ(−β)."""
+    converged: bool | Mask
+    """Whether the search found a design point."""
+    evaluations: int
+    """The number of points at which the limit state was evaluated."""
+    _problem: Problem = field(repr=False)
+    _found: Search = field(repr=False)
+
+    @cached_property
+    def design_point(self) -> dict[str, Real]:
+        """The most likely failing values, in the variables' own units."""
+        space = self._problem.space
+        return self._named(np.array(space.physical(self._found.u[:, None], self._rows))[:, 0])
+
+    @cached_property
+    def alpha(self) -> dict[str, Real]:
+        """Direction cosines, with u* = β α: positive for a load, negative for a resistance."""
+        return self._named(self._found.normal)
+
+    @cached_property
+    def importance(self) -> dict[str, Real]:
+        """Each variable's share of the uncertainty: α² if the variables are independent.
+
+        With correlation the shares come from the gradient in the correlated normal variables, so
+        that a variable gets none merely for being correlated with an important one.
+        """
+        normal = self._found.normal[:, None]
+        squares = self._problem.space.mix(normal, self._rows, inverse=True)[:, 0] ** 2
+        return self._named(squares / squares.sum(axis=0))
+
+    @cached_property
+    def partial_factors(self) -> dict[str, Real]:
+        """Design value over nominal value, or over the mean if none was given. NaN at zero."""
+        nominal = {name: v.nominal for name, v in self._problem.space.variables.items()}
+        return {
+            name: value / np.where(nominal[name] == 0, np.nan, nominal[name])[()]
+            for name, value in self.design_point.items()
+        }
+
+    @cached_property
+    def mean_sensitivity(self) -> dict[str, Real]:
+        """∂β/∂mean of each variable, with its deviation held."""
+        return self._sensitivity(1, 0)
+
+    @cached_property
+    def std_sensitivity(self) -> dict[str, Real]:
+        """∂β/∂std of each variable, with its mean held."""
+        return self._sensitivity(0, 1)
+
+    def _sensitivity(self, of_mean: int, of_std: int) -> dict[str, Real]:
+        """A parameter moves β by the change that it makes to g at u*, over the slope there."""
+        space, step = self._problem.space, 1e-5
+        rates = np.full(self._found.u.shape, np.nan)
+        for rate, (name, v) in zip(rates, space.variables.items(), strict=True):
+            if not np.isfinite(v.std).all():
+                continue
+            above, below = (
+                self._problem.replace(
+                    **{name: v.with_moments(v.mean + of_mean * change, v.std + of_std * change)}
+                ).space.margin(np.nan_to_num(self._found.u[:, None]), self._rows)[0]
+                for change in (step * v.std, -step * v.std)
+            )
+            rate[:] = (above - below) / (2 * step * space.by_row(v.std) * self._found.slope)
+        return self._named(rates)
+
+    @property
+    def _rows(self) -> Index:
+        return np.arange(self._problem.space.rows)
+
+    def _named(self, values: Array) -> dict[str, Real]:
+        space = self._problem.space
+        return {n: shaped(v, space.shape) for n, v in zip(space.names, values, strict=True)}
+
+
+def form(problem: Problem, *, max_iterations: int = 100) -> FormResult:
+    """The reliability index from the tangent plane at a design point, for each row of a batch.
+
+    The search is local. It can miss a nearer failure mode, and the plane ignores curvature.
+
+    :raises ConvergenceError: if a single problem has no answer. In a batch, the rows without one
+        are NaN, `converged` marks them, and a `ReliabilityWarning` counts them.
+    """
+    space = problem.space
+    found = find_design_point(space, max_iterations)
+    if failed := np.count_nonzero(~found.converged):
+        if not space.shape:
+            raise ConvergenceError(f"FORM did not converge. {_CAUSES}.")
+        first = at_index(int(np.argmin(found.converged)), space.shape)
+        warnings.warn(
+            f"FORM did not converge in {failed} of {space.rows} rows, first{first}; "
+            f"their results are NaN. {_CAUSES}.",
+            ReliabilityWarning,
+            stacklevel=2,
+        )
+    return form_result(problem, found)
+
+
+def form_result(problem: Problem, found: Search) -> FormResult:
+    """The result of one search for each row of the problem."""
+    beta, pf, converged = (
+        shaped(values, problem.space.shape)
+        for values in (found.beta, ndtr(-found.beta), found.converged)
+    )
+    return FormResult(beta, pf, converged, found.evaluations, problem, found)
+
+
+def find_design_point(space: StandardSpace, iterations: int = 100) -> Search:
+    """Search each row from the origin, then from elsewhere if that failed. NaN if all fail."""
+    size, left = len(space.names), np.arange(space.rows)
+    u, normal = np.full((2, size, space.rows), np.nan)
+    best = Search(u, normal, np.full(space.rows, np.nan), np.zeros(space.rows, bool))
+    aside = np.cos(np.arange(size) + 0.5)[:, None]  # in no special direction
+    for point in (0 * aside, aside, None):
+        if point is None:
+            start = _across_the_surface(space, left)
+            best.evaluations += left.size * (2 * size * _RADII.size + 1)
+        else:
+            start = np.tile(point, left.size)
+        found = search(space, start, left, iterations)
+        good = _bounds_failure(space, found, left)
+        best.evaluations += found.evaluations
+        rows, left = left[good], left[~good]
+        u[:, rows], normal[:, rows] = found.u[:, good], found.normal[:, good]
+        best.slope[rows], best.converged[rows] = found.slope[good], True
+        if not left.size:
+            break
+    return best
+
+
+def _across_the_surface(space: StandardSpace, rows: Index) -> Array:
+    """For each row, the nearest point on an axis where g has the other sign than at the origin."""
+    axes = np.hstack([np.eye(len(space.names)), -np.eye(len(space.names))])
+    safe = space.margin(0 * axes[:, :1, None], rows) > 0
+    start = -np.ones((len(axes), rows.size))
+    for radius in _RADII[::-1]:
+        g = space.margin(radius * axes[..., None], rows)
+        crossed = np.where(safe, g <= 0, g > 0)
+        start = np.where(crossed.any(axis=0), radius * axes[:, crossed.argmax(axis=0)], start)
+    return start
+
+
+def _bounds_failure(space: StandardSpace, found: Search, rows: Index) -> Mask:
+    """Whether each search ended where g changes sign, with the origin on the side that β says."""
+    good = found.converged.copy()
+    if good.any():
+        beyond, beta = (found.u + 1e-3 * found.normal)[:, good], found.beta[good]
+        g_beyond, g_origin = space.margin(np.stack([beyond, 0 * beyond], axis=1), rows[good])
+        found.evaluations += 2 * beta.size
+        good[good] = ~(g_beyond > 0) & (((g_origin > 0) == (beta > 0)) | (abs(beta) < 1e-6))
+    return good

@@ -1,0 +1,85 @@
+"""A reliability problem: a limit state, and the variables that it depends on."""
+
+from collections.abc import Callable, Mapping
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from calc.arrays import Array, as_finite, at_index
+from calc.errors import InputError, unknown_name
+from calc.reliability.dependence import Correlations, read_correlations
+from calc.reliability.scipy_variable import ScipyVariable
+from calc.reliability.space import StandardSpace
+from calc.reliability.variable import Variable
+
+
+class Problem:
+    """A limit state g, which fails where g <= 0, with its variables.
+
+    :param limit_state: a function that takes the variables by name.
+    :param variables: by name, a betabook variable, a frozen continuous SciPy distribution, or a
+        fixed number. Arrays anywhere among them broadcast, and make the problem a batch.
+    :param correlations: Pearson coefficients of the variables themselves, as
+        ``{("R", "S"): 0.3}``, as ``[("R", "S", 0.3)]``, or as a matrix over the random variables
+        in their order. They are joined by the Nataf model.
+    """
+
+    def __init__(
+        self,
+        limit_state: Callable[..., Any],
+        variables: Mapping[str, Any],
+        correlations: Correlations | None = None,
+    ) -> None:
+        if not isinstance(variables, Mapping):
+            raise InputError('give the variables by name, as in {"R": Normal(mean=3, std=1)}')
+        declared = {name: _declare(name, value) for name, value in variables.items()}
+        random = {name: v for name, v in declared.items() if isinstance(v, Variable)}
+        fixed = {name: v for name, v in declared.items() if not isinstance(v, Variable)}
+        if not random:
+            raise InputError("a problem needs at least one random variable")
+        pairs = read_correlations(correlations, list(random))
+        self.limit_state = limit_state
+        self.variables: Mapping[str, Any] = MappingProxyType(declared)
+        self.correlations = MappingProxyType(pairs)
+        self.space = StandardSpace(limit_state, random, fixed, pairs)
+        _check_means(self.space)
+
+    def replace(self, /, **variables: Any) -> "Problem":
+        """The same problem, with other distributions or fixed values for some variables."""
+        for name in variables:
+            if name not in self.variables:
+                raise InputError(unknown_name("variable", name, self.variables))
+        return Problem(self.limit_state, {**self.variables, **variables}, self.correlations)
+
+    def __repr__(self) -> str:
+        return f"Problem in {', '.join(self.space.names)}"
+
+
+def _declare(name: str, value: Any) -> Variable | Array:
+    if not isinstance(name, str):
+        raise InputError(f"a variable's name must be text, not {name!r}")
+    if isinstance(value, Variable):
+        return value
+    if not hasattr(value, "dist"):
+        return as_finite(value, f"{name}, if it is not a frozen distribution,")
+    try:
+        return ScipyVariable(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _check_means(space: StandardSpace) -> None:
+    rows = np.arange(space.rows)
+    means, _ = space.moments()
+    if not np.isfinite(means).all():  # a distribution with no mean stands at its median
+        medians = np.array(space.physical(np.zeros((len(means), 1, space.rows)), rows))[:, 0]
+        means = np.where(np.isfinite(means), means, medians)
+    undefined = np.isnan(space.margin_at(list(means[:, None].copy()), rows)[0])
+    if undefined.any():
+        row = int(np.argmax(undefined))
+        point = ", ".join(f"{n} = {x:g}" for n, x in zip(space.names, means[:, row], strict=True))
+        raise InputError(
+            f"the limit state is NaN (undefined) at the means{at_index(row, space.shape)}: "
+            f"{point}. Look for a root or a logarithm of a negative number, or for 0/0"
+        )

@@ -1,0 +1,104 @@
+"""Standard normal space, where every solver works."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from calc.arrays import Array, Index, Real
+from calc.errors import InputError
+from calc.reliability.dependence import Pairs, mixing_matrix
+from calc.reliability.limit_state import LimitState
+from calc.reliability.variable import Variable
+
+_FIRST_ROW = np.zeros(1, dtype=np.intp)
+
+
+class StandardSpace:
+    """The limit state as a function of independent standard normal variables u.
+
+    The batch is flattened to `rows` problems. Points are arrays of shape (variable, point, row),
+    and come with the index of the row that each position on the last axis belongs to.
+    """
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        variables: Mapping[str, Variable],
+        constants: Mapping[str, Array],
+        pairs: Pairs,
+    ) -> None:
+        self.variables = variables
+        self.names = list(variables)
+        self.shape = _batch_shape(variables, constants, pairs)
+        self.rows = int(np.prod(self.shape))
+        self._parameters = [[self.by_row(p) for p in v.parameters] for v in variables.values()]
+        self._constants = {name: self.by_row(value) for name, value in constants.items()}
+        self._mixing = mixing_matrix(variables, pairs) if pairs else None
+        if self._mixing is not None and self._mixing.ndim > 2:
+            square = self._mixing.shape[-2:]
+            self._mixing = np.broadcast_to(self._mixing, self.shape + square).reshape(-1, *square)
+        # Points on either side of the medians, so that no maximum, sum or mean passes the trial.
+        trial = np.tile([[0.0], [1.0], [-0.6]], (len(variables), 1, 1))
+        columns = self._columns(self.physical(trial, _FIRST_ROW), _FIRST_ROW)
+        self.limit_state = LimitState(function, columns, 3)
+
+    def by_row(self, value: Any) -> Real:
+        """A parameter as one value a row, or as a plain float if all rows share it."""
+        if np.ndim(value) == 0:
+            return float(value)
+        return np.broadcast_to(value, self.shape).ravel()
+
+    def mix(self, u: Array, rows: Index, *, inverse: bool = False) -> Array:
+        """The correlated standard normals that belong to u, or the reverse."""
+        if self._mixing is None:
+            return u
+        matrix = self._mixing if self._mixing.ndim == 2 else self._mixing[rows]
+        matrix = np.linalg.inv(matrix) if inverse else matrix
+        return np.tensordot(matrix, u, 1) if matrix.ndim == 2 else (matrix @ u.T.mT).mT.T
+
+    def physical(self, u: Array, rows: Index) -> list[Array]:
+        """The values of each variable at the points, in its own units."""
+        marginals = zip(self.variables.values(), self._parameters, self.mix(u, rows), strict=True)
+        with np.errstate(all="ignore"):
+            return [
+                variable.transform(z, *(p if isinstance(p, float) else p[rows] for p in parameters))
+                for variable, parameters, z in marginals
+            ]
+
+    def margin(self, u: Array, rows: Index = _FIRST_ROW) -> Array:
+        """The limit state at the points, with shape (point, row)."""
+        if u.shape[-1] != rows.size:
+            u = np.broadcast_to(u, (*u.shape[:2], rows.size))
+        return self.margin_at(self.physical(u, rows), rows)
+
+    def margin_at(self, x: list[Array], rows: Index) -> Array:
+        """The limit state at points given in the variables' own units."""
+        return self.limit_state(self._columns(x, rows), x[0].size).reshape(x[0].shape)
+
+    def moments(self) -> tuple[Array, Array]:
+        """The means and the deviations, each with shape (variable, row)."""
+        means, stds = np.empty((2, len(self.names), self.rows))
+        for i, variable in enumerate(self.variables.values()):
+            means[i], stds[i] = self.by_row(variable.mean), self.by_row(variable.std)
+        return means, stds
+
+    def _columns(self, x: list[Array], rows: Index) -> dict[str, Real]:
+        columns: dict[str, Real] = {n: v.ravel() for n, v in zip(self.names, x, strict=True)}
+        for name, value in self._constants.items():
+            shared = isinstance(value, float)
+            columns[name] = np.float64(value) if shared else np.tile(value[rows], len(x[0]))  # type: ignore[index]
+        return columns
+
+
+def _batch_shape(
+    variables: Mapping[str, Variable], constants: Mapping[str, Array], pairs: Pairs
+) -> tuple[int, ...]:
+    shapes = {name: np.broadcast(*v.parameters, v.nominal).shape for name, v in variables.items()}
+    shapes |= {name: value.shape for name, value in constants.items()}
+    shapes |= {f"the correlation of {a} and {b}": rho.shape for (a, b), rho in pairs.items()}
+    try:
+        return np.broadcast_shapes(*set(shapes.values()))
+    except ValueError:
+        listed = ", ".join(f"{name} has shape {shape}" for name, shape in shapes.items() if shape)
+        raise InputError(f"the arrays do not broadcast to one batch: {listed}") from None

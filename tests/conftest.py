@@ -1,0 +1,14 @@
+import pytest
+from hypothesis import settings
+from typer.testing import CliRunner
+
+from calc.cli import app
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def betabook():
+    """Run the command in this process. An uncaught exception fails the test."""
+    return lambda *words: CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from calc import InputError, Normal, Problem, ReliabilityWarning, monte_carlo
+
+
+def beyond(limit):
+    return Problem(lambda x, limit: limit - x, {"x": Normal(mean=0, std=1), "limit": limit})
+
+
+def test_the_estimate_and_its_exact_interval():
+    estimate = monte_carlo(beyond(2), samples=100_000, seed=1)
+    exact = stats.binomtest(round(estimate.pf * 100_000), 100_000).proportion_ci()
+    assert estimate.pf == pytest.approx(stats.norm.sf(2), rel=4 * estimate.cov)
+    assert estimate.interval == pytest.approx(tuple(exact))
+    assert estimate.beta == pytest.approx(stats.norm.isf(estimate.pf))
+
+
+def test_seeds():
+    first, again, other = (monte_carlo(beyond(0), 50_000, seed).pf for seed in (0, 0, 1))
+    assert first == again != other
+
+
+def test_rows_of_a_batch_equal_the_rows_alone():
+    limits = [0.5, 1, 2]
+    assert monte_carlo(beyond(limits), 4e4).pf.tolist() == [
+        monte_carlo(beyond(k), 4e4).pf for k in limits
+    ]
+
+
+def test_the_limit_state_never_sees_more_than_a_block():
+    sizes = []
+
+    def spy(x, k):
+        sizes.append(x.size)
+        return k - x
+
+    monte_carlo(Problem(spy, {"x": Normal(mean=0, std=1), "k": np.zeros(7)}), 100_001)
+    assert max(sizes) <= 2**15
+
+
+def test_no_failure_is_a_bound():
+    with pytest.warns(ReliabilityWarning, match="No failure in 1,000 samples"):
+        estimate = monte_carlo(beyond(9), 1000)
+    assert estimate.interval == pytest.approx((0, 1 - 0.025 ** (1 / 1000)))
+
+
+def test_undefined_points_count_as_failures():
+    problem = Problem(lambda x: 1 + np.sqrt(x), {"x": Normal(mean=1, std=1)})
+    with pytest.warns(ReliabilityWarning, match="undefined.*100%"):
+        assert monte_carlo(problem, 100_000).pf == pytest.approx(stats.norm.sf(1), rel=0.03)
+
+
+@pytest.mark.parametrize("options", [{"samples": 0}, {"samples": 2.5}, {"seed": -1}])
+def test_bad_options(options):
+    with pytest.raises(InputError, match=next(iter(options))):
+        monte_carlo(beyond(1), **options)
