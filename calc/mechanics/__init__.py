@@ -1,0 +1,1 @@
+"""Structural mechanics, with no knowledge of probability. Units are N, mm and MPa."""
