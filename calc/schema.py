@@ -1,0 +1,63 @@
+"""Checked sets of named inputs, with errors in the user's terms."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from calc.errors import InputError, unknown_name
+
+
+def quantity(default: Any, unit: str, description: str, **limits: Any) -> Any:
+    """A field with its unit ("" for none), its meaning, and limits such as ``gt=0``."""
+    return Field(default, description=description, json_schema_extra={"unit": unit}, **limits)
+
+
+class Parameters(BaseModel):
+    """The inputs of a study: frozen, finite and in range."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    seed: int = quantity(0, "", "Seed of the random numbers", ge=0)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _refuse_truth_values(cls, value: Any) -> Any:
+        if isinstance(value, bool | np.bool_):
+            raise ValueError("Input should not be true or false")
+        return value
+
+    @classmethod
+    def checked(cls, values: Mapping[str, Any]) -> Self:
+        """The defaults with these changes. Numbers may be given as text."""
+        try:
+            return cls(**values)
+        except ValidationError as error:
+            raise InputError("; ".join(map(cls._explain, error.errors()))) from None
+
+    @classmethod
+    def among(cls, namespace: Mapping[str, Any]) -> Self:
+        """The inputs from a notebook's variables."""
+        return cls.checked({name: namespace[name] for name in cls.model_fields})
+
+    @classmethod
+    def unit(cls, name: str) -> str:
+        """The unit of one input."""
+        extra = cls.model_fields[name].json_schema_extra
+        return str(extra["unit"]) if isinstance(extra, dict) else ""
+
+    def changed(self) -> dict[str, Any]:
+        """The inputs that differ from the paper's. The seed is not one of them."""
+        return self.model_dump(exclude_defaults=True, exclude={"seed"})
+
+    @classmethod
+    def _explain(cls, problem: Any) -> str:
+        reason = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        if not problem["loc"]:
+            return reason
+        name = problem["loc"][0]
+        if problem["type"] == "extra_forbidden":
+            return unknown_name("parameter", name, cls.model_fields)
+        unit = f" ({cls.unit(name)})" if cls.unit(name) else ""
+        return f"{name} = {problem['input']!r}: {reason}{unit}"

@@ -1,0 +1,51 @@
+"""What every study provides."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from calc.schema import Parameters
+from calc.studies.ledger import Entry, Row
+
+
+@dataclass(frozen=True)
+class Result:
+    """One published result of a study, under a key that programs may rely on."""
+
+    key: str
+    label: str
+    value: Any
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The results for one set of inputs, and what the reader must know before using them."""
+
+    results: Sequence[Result]
+    warnings: Sequence[str]
+
+    def as_json(self) -> dict[str, Any]:
+        """The results by key, with the warnings."""
+        return {r.key: r.value for r in self.results} | {"warnings": list(self.warnings)}
+
+
+@dataclass(frozen=True)
+class Study:
+    """A paper, recomputed. `analyse` takes the inputs and gives an object with an `outcome`."""
+
+    name: str
+    title: str
+    inputs: type[Parameters]
+    analyse: Callable[[Any], Any]
+    rows: Sequence[Row]
+    misprints: Sequence[str] = ()
+
+    def run(self, inputs: Parameters) -> Outcome:
+        """The results for these inputs."""
+        return self.analyse(inputs).outcome
+
+    def ledger(self) -> list[Entry]:
+        """Every row, recomputed with the paper's own inputs."""
+        analysis = self.analyse(self.inputs())
+        return [row.recompute(analysis) for row in self.rows]

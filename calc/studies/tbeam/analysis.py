@@ -1,0 +1,97 @@
+"""The reliability analyses of the thesis, and the results that the study publishes."""
+
+from functools import cached_property
+
+from calc.errors import InputError
+from calc.mechanics.tsection import TSection
+from calc.reliability.first_order import FormResult, form
+from calc.reliability.moments import Moments, taylor_moments
+from calc.reliability.problem import Problem
+from calc.studies.study import Outcome, Result
+from calc.studies.tbeam import limit_states, statistics
+from calc.studies.tbeam.design import Design
+from calc.studies.tbeam.inputs import Inputs
+from calc.studies.tbeam.limit_states import at_means
+
+
+class Analysis:
+    """One beam's problems and results, each worked out when first asked for."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = inputs
+        self.design = Design(inputs)
+        if not self.design.resistance > 0:
+            raise InputError(
+                f"strand_area = {inputs.strand_area:g} mm² crushes this section under prestress "
+                "alone; use less strand, a larger section or a higher fcu"
+            )
+
+    @cached_property
+    def flexure_long_term(self) -> Problem:
+        """Flexure with the gain in concrete strength, eq. 5-5b."""
+        return limit_states.flexure(self.design)
+
+    @cached_property
+    def flexure(self) -> Problem:
+        """Flexure at the 28-day strength, eq. 5-5a."""
+        return self.flexure_long_term.replace(c2=1.0)
+
+    @cached_property
+    def deflection_full(self) -> Problem:
+        """Deflection with all 18 variables, eq. 5-14."""
+        return limit_states.deflection(self.design)
+
+    @cached_property
+    def deflection(self) -> Problem:
+        """Deflection with the 11 variables that the thesis kept, eq. 5-15."""
+        return at_means(self.deflection_full, "Ec", "fpu", "Ap", "zeta", "inertia", "e1", "e2")
+
+    @cached_property
+    def deflection_fixed_loads(self) -> Problem:
+        """Deflection with the loads at their means, eq. 5-16."""
+        return at_means(self.deflection, "MD1", "MD2", "ML")
+
+    @cached_property
+    def flexure_form(self) -> FormResult:
+        """Table 5-2."""
+        return form(self.flexure)
+
+    @cached_property
+    def flexure_fixed_form(self) -> FormResult:
+        """Table 5-4."""
+        return form(at_means(self.flexure, "MD", "ML"))
+
+    @cached_property
+    def deflection_form(self) -> FormResult:
+        """Table 5-7."""
+        return form(self.deflection)
+
+    @cached_property
+    def deflection_fixed_form(self) -> FormResult:
+        """Table 5-9."""
+        return form(self.deflection_fixed_loads)
+
+    def section_moments(self, name: str) -> Moments:
+        """Table 5-5: the moments of the section's "area", "to_bottom" or "inertia"."""
+        return taylor_moments(
+            lambda **sizes: getattr(TSection(**sizes), name), statistics.dimensions(self.inputs)
+        )
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        """What `betabook run` gives and the chapter publishes."""
+        design, flexure, deflection = self.design, self.flexure_form, self.deflection_form
+        movement = design.deflections().after_partitions
+        results = [
+            ("beta_flexure", "β in flexure, 50 years, by FORM", flexure.beta, ""),
+            ("pf_flexure", "Pf in flexure, by FORM", flexure.pf, ""),
+            ("beta_deflection", "β in deflection, 8 years, by FORM", deflection.beta, ""),
+            ("pf_deflection", "Pf in deflection, by FORM", deflection.pf, ""),
+            ("design_resistance", "Design moment of resistance", design.resistance, "kNm"),
+            ("factored_moment", "Factored moment", design.factored_moment, "kNm"),
+            ("cracking_moment", "Cracking moment", design.cracking_moment, "kNm"),
+            ("service_moment", "Service moment", design.service_moment, "kNm"),
+            ("design_deflection", "Design deflection after 33 days", movement, "mm"),
+        ]
+        published = [Result(key, label, float(value), unit) for key, label, value, unit in results]
+        return Outcome(published, design.warnings())

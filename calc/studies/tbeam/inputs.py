@@ -1,0 +1,68 @@
+"""The inputs of the T-beam study. The defaults are the thesis's beam."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from calc.mechanics.tsection import TSection
+from calc.schema import Parameters, quantity
+
+
+class Inputs(Parameters):
+    """Nominal values. The permissible stresses are ours: the appendix that held them is lost."""
+
+    span: float = quantity(15.0, "m", "Span", gt=0, le=100)
+    depth: float = quantity(600.0, "mm", "Overall depth", ge=100, le=5000)
+    flange_width: float = quantity(1500.0, "mm", "Flange width, and beam spacing", ge=50, le=10000)
+    web_width: float = quantity(200.0, "mm", "Web width", ge=50)
+    flange_tip: float = quantity(50.0, "mm", "Flange thickness at the tips", ge=10)
+    flange_root: float = quantity(100.0, "mm", "Flange thickness at the web", ge=10)
+    strand_area: float = quantity(700.0, "mm²", "Area of all the strands", ge=10)
+    strand_height: float = quantity(72.0, "mm", "Strand centroid above the soffit, midspan", ge=25)
+    support_eccentricity: float = quantity(110.0, "mm", "Strand below the centroid, supports")
+    fcu: float = quantity(50.0, "MPa", "Concrete cube strength", ge=10, le=150)
+    concrete_modulus: float = quantity(34.0, "GPa", "Concrete modulus at 28 days", ge=5, le=100)
+    fpu: float = quantity(1860.0, "MPa", "Strand strength", ge=500, le=3000)
+    initial_stress_ratio: float = quantity(
+        0.706, "", "Stress after transfer over fpu", gt=0, le=0.8
+    )
+    retained_early: float = quantity(0.919, "", "Prestress left at 33 days", gt=0, le=1)
+    retained_long: float = quantity(0.839, "", "Prestress left in the long term", gt=0, le=1)
+    creep_early: float = quantity(1.23, "", "Creep factor at 33 days", gt=0, le=10)
+    creep_long: float = quantity(3.04, "", "Creep factor in the long term", gt=0, le=10)
+    finishes: float = quantity(1.2, "kPa", "Superimposed dead load", ge=0, le=100)
+    live_load: float = quantity(3.39, "kPa", "Office load with partitions", gt=0, le=100)
+    sustained_fraction: float = quantity(0.3, "", "Sustained part of the live load", gt=0, le=1)
+    transfer_tension: float = quantity(2.5, "MPa", "Permissible tension at transfer", ge=0)
+    transfer_compression: float = quantity(15.0, "MPa", "Permissible compression at transfer", gt=0)
+    service_tension: float = quantity(3.0, "MPa", "Permissible tension in service", ge=0)
+    service_compression: float = quantity(16.5, "MPa", "Permissible compression in service", gt=0)
+    model_error_cov: float = quantity(
+        0.162 / 1.020, "", "C.o.v. of the flexural model error", ge=0, le=1
+    )
+    deflection_limit: float = quantity(30.0, "mm", "Limit on deflection after 33 days", gt=0)
+
+    @property
+    def section(self) -> TSection:
+        """The gross concrete section."""
+        return TSection(
+            self.flange_width, self.web_width, self.depth, self.flange_tip, self.flange_root
+        )
+
+    @model_validator(mode="after")
+    def _fit_together(self) -> Self:
+        section = self.section
+        if self.strand_height >= section.to_bottom:
+            raise ValueError(
+                f"strand_height must be below the centroid, {section.to_bottom:.0f} mm"
+            )
+        if not -section.to_top < self.support_eccentricity < section.to_bottom:
+            raise ValueError(
+                f"support_eccentricity must lie within the section, "
+                f"from {-section.to_top:.0f} to {section.to_bottom:.0f} mm"
+            )
+        if self.retained_long > self.retained_early:
+            raise ValueError("retained_long must not exceed retained_early: losses only grow")
+        if self.creep_early > self.creep_long:
+            raise ValueError("creep_early must not exceed creep_long: creep only grows")
+        return self

@@ -1,0 +1,69 @@
+"""The T-beam's problems as batches: sensitivities, and the work that the thesis left for later."""
+
+import numpy as np
+
+from calc.arrays import Array, Real, root
+from calc.reliability.distributions import LogNormal, Normal
+from calc.reliability.first_order import form
+from calc.reliability.problem import Problem
+from calc.studies.tbeam.analysis import Analysis
+from calc.studies.tbeam.design import DEAD_FACTOR, LIVE_FACTOR
+from calc.studies.tbeam.statistics import FLEXURE
+
+
+def scaled(problem: Problem, name: str, mean: Real = 1.0, cov: Real = 1.0) -> Problem:
+    """The problem with one variable's mean and c.o.v. multiplied by factors."""
+    variable = problem.space.variables[name]
+    return problem.replace(
+        **{name: variable.with_moments(variable.mean * mean, variable.std * mean * cov)}
+    )
+
+
+def model_error(analysis: Analysis, cov: Real, lognormal: bool = False) -> Problem:
+    """Flexure with another spread or distribution for the model error."""
+    family = LogNormal if lognormal else Normal
+    return analysis.flexure.replace(eM=family(mean=FLEXURE["eM"].mean, cov=cov, nominal=1.0))
+
+
+def correlated_creep(analysis: Analysis, over_time: Real, creep_with_loss: Real) -> Problem:
+    """Deflection with correlated creep and loss factors.
+
+    `over_time` ties each 33-day factor to its long-term one. `creep_with_loss` ties more creep to
+    more loss at the same age. Across both ties, the correlation is their product.
+    """
+    across = -over_time * creep_with_loss
+    pairs = {
+        ("phi_t", "phi_inf"): over_time,
+        ("eta_t", "eta_inf"): over_time,
+        ("phi_t", "eta_t"): -creep_with_loss,
+        ("phi_inf", "eta_inf"): -creep_with_loss,
+        ("phi_t", "eta_inf"): across,
+        ("phi_inf", "eta_t"): across,
+    }
+    return Problem(analysis.deflection.limit_state, analysis.deflection.variables, pairs)
+
+
+def uncertain_limit(analysis: Analysis, cov: Real) -> Problem:
+    """Deflection against a lognormal limit, whose mean is the stated limit."""
+    limit = LogNormal(mean=analysis.inputs.deflection_limit, cov=cov)
+    return analysis.deflection.replace(limit=limit)
+
+
+def loaded_to(analysis: Analysis, utilisation: Real, load_ratio: Real) -> Problem:
+    """Flexure under loads whose factored moment is this fraction of the design resistance.
+
+    `load_ratio` is the nominal live moment over the nominal dead moment.
+    """
+    design = analysis.design
+    dead = utilisation * design.resistance / (DEAD_FACTOR + LIVE_FACTOR * load_ratio)
+    problem = scaled(analysis.flexure, "MD", dead / design.dead_moment)
+    return scaled(problem, "ML", load_ratio * dead / design.live_moment)
+
+
+def resistance_factor(analysis: Analysis, target: Real, load_ratio: Real) -> Array:
+    """The factor on the design resistance that gives a target β; NaN outside 0.05 to 2."""
+
+    def excess(factor: Array, target: Array, load_ratio: Array) -> Array:
+        return np.asarray(form(loaded_to(analysis, factor, load_ratio)).beta) - target
+
+    return root(excess, 0.05, 2.0, target, load_ratio)

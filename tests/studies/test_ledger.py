@@ -1,0 +1,35 @@
+import pytest
+
+from calc import studies
+from calc.studies.ledger import Row
+
+
+@pytest.mark.parametrize("name", studies.NAMES)
+def test_no_row_has_drifted(name):
+    entries = studies.load(name).ledger()
+    assert entries
+    assert [(e.row.quantity, e.computed, e.error) for e in entries if e.drifted] == []
+
+
+@pytest.mark.parametrize(
+    ("computed", "options", "status", "drifted"),
+    [
+        (3.104, {}, "reproduced", False),
+        (3.15, {}, "close", True),
+        (3.15, {"check": "3.150"}, "close", True),
+        (3.15, {"check": "3.150", "cause": "known"}, "close", False),
+        (4.0, {"check": "4.000", "cause": "known"}, "not reproduced", False),
+        (4.1, {"check": "4.000", "cause": "known"}, "not reproduced", True),
+        (3.1, {"check": "4.000", "cause": "known"}, "reproduced", True),
+        (float("nan"), {"check": "4.000", "cause": "known"}, "not reproduced", True),
+    ],
+)
+def test_status_and_drift(computed, options, status, drifted):
+    entry = Row("β", "Table 1", "3.10", lambda _: computed, **options).recompute(None)
+    assert (entry.status, entry.drifted) == (status, drifted)
+
+
+def test_a_row_that_raises_has_drifted():
+    entry = Row("β", "Table 1", "3.10", lambda _: 1 / 0).recompute(None)
+    assert entry.drifted
+    assert "division" in entry.error

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+
+from calc import Gumbel, InputError, Normal, Problem, form
+from calc.studies.tbeam import Analysis, Inputs, sweeps
+
+
+def results(**changes):
+    return Analysis(Inputs.checked(changes)).outcome.as_json()
+
+
+@pytest.mark.parametrize(
+    ("change", "flexure", "deflection"),
+    [
+        ({"model_error_cov": 0.1}, 1, 0),
+        ({"model_error_cov": 0}, 1, 0),
+        ({"deflection_limit": 40}, 0, 1),
+        ({"span": 16}, -1, -1),
+        ({"depth": 700}, 1, 1),
+        ({"strand_area": 800}, 1, 1),
+        ({"finishes": 0}, 1, 1),
+        ({"live_load": 5}, -1, -1),
+        ({"fcu": 60}, 1, 0),
+        ({"concrete_modulus": 40}, 0, 1),
+    ],
+)
+def test_inputs_move_beta_the_way_that_mechanics_says(change, flexure, deflection):
+    before, after = results(), results(**change)
+    moves = [round(after[key] - before[key], 5) for key in ("beta_flexure", "beta_deflection")]
+    assert np.sign(moves).tolist() == [flexure, deflection]
+
+
+def test_another_span_against_the_closed_form_written_out():
+    def margin(eM, fpu, Ap, d, c1, fcu, b, MD, ML):
+        return eM * fpu * Ap * (d - fpu * Ap / (2 * c1 * fcu * b)) / 1e6 - (MD + ML) * 0.8**2
+
+    table = {"eM": (1.02, 0.162), "fpu": (1934, 48.4), "Ap": (708, 9.21), "d": (531, 4.4)}
+    table |= {"c1": (0.706, 0.057), "fcu": (58.23, 5.82), "b": (1504, 6.4), "MD": (214, 21.4)}
+    variables = {name: Normal(mean=mean, std=std) for name, (mean, std) in table.items()}
+    expected = form(Problem(margin, {**variables, "ML": Gumbel(mean=134.6, std=33.7)})).beta
+    assert results(span=12)["beta_flexure"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("change", "warning"),
+    [
+        ({"live_load": 6}, "exceeds the cracking moment"),
+        ({"live_load": 6}, "exceeds the design resistance"),
+        ({"strand_area": 2500}, "brittle"),
+        ({"support_eccentricity": 300}, "bottom at transfer"),
+    ],
+)
+def test_a_beam_outside_the_models_says_so(change, warning):
+    assert results()["warnings"] == []
+    assert warning in " ".join(results(**change)["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"strand_area": 30_000}, "crushes this section"),
+        ({"strand_height": 500}, "below the centroid"),
+        ({"flange_root": 20}, "flange_root must be at least"),
+        ({"retained_long": 0.95}, "losses only grow"),
+        ({"span": True}, "span = True"),
+    ],
+)
+def test_impossible_beams(change, message):
+    with pytest.raises(InputError, match=message):
+        results(**change)
+
+
+def test_the_sweeps_return_to_the_base_case():
+    study = Analysis(Inputs())
+    design, beta = study.design, study.deflection_form.beta
+    used, ratio = (
+        design.factored_moment / design.resistance,
+        design.live_moment / design.dead_moment,
+    )
+    assert form(sweeps.correlated_creep(study, 0, 0)).beta == pytest.approx(beta)
+    assert form(sweeps.uncertain_limit(study, 1e-5)).beta == pytest.approx(beta)
+    assert sweeps.resistance_factor(study, study.flexure_form.beta, ratio) == pytest.approx(used)
