@@ -1,0 +1,1 @@
+"""What readers see: figures, tables, explorers and calculation sheets."""

@@ -1,0 +1,61 @@
+"""Results in a terminal, as tables or as JSON."""
+
+import json
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from calc.text import cell, is_numeric
+
+
+def say(text: str, style: str = "", error: bool = False) -> None:
+    """A line of text, shown as it is."""
+    _console(error).print(text, style=style, soft_wrap=True)
+
+
+def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """A table. Numbers get four significant figures."""
+    cells = [[cell(value) for value in row] for row in rows]
+    grid = Table(box=box.SIMPLE_HEAD)
+    for heading, column in zip(headings, zip(*cells, strict=True), strict=False):
+        numeric = is_numeric(column)
+        grid.add_column(heading, justify="right" if numeric else "left", overflow="fold")
+    for row in cells:
+        grid.add_row(*row)
+    say(title, "bold")
+    _console().print(grid)
+
+
+def caution(warnings: Iterable[str]) -> None:
+    """Each warning on a line of its own."""
+    for warning in warnings:
+        say(f"Warning: {warning}", "yellow")
+
+
+def print_json(data: Mapping[str, Any]) -> None:
+    """Strict JSON: a number that is not finite is null."""
+    print(json.dumps(_strict(data), indent=2, allow_nan=False))
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _console(error: bool = False) -> Console:
+    stream = sys.stderr if error else sys.stdout
+    if hasattr(stream, "reconfigure"):
+        stream.reconfigure(errors="replace")  # a Windows code page may have no β
+    width = None if stream.isatty() else 160
+    return Console(file=stream, markup=False, emoji=False, highlight=False, width=width)

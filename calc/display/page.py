@@ -1,0 +1,58 @@
+"""Computed prose, tables and results on a notebook's page."""
+
+import re
+from collections.abc import Iterable, Mapping
+from textwrap import dedent
+from typing import Any
+
+from IPython.display import display
+
+from calc.studies.study import Outcome
+from calc.text import cell, is_numeric
+
+RESULTS_TYPE = "application/vnd.betabook.results+json"
+
+
+def say(markdown: str) -> None:
+    """Prose whose numbers were computed, so that it stays true when an input changes."""
+    display({"text/markdown": dedent(markdown).strip()}, raw=True)
+
+
+def plain(text: str) -> str:
+    """Text that Markdown will show as it is."""
+    return re.sub(r"([\\`*_{}\[\]<>|$#&~!])", r"\\\1", " ".join(text.split()))
+
+
+def table(columns: Mapping[str, Iterable[Any]], digits: int = 4) -> None:
+    """A table from its columns. Numbers get significant figures, and text is Markdown."""
+    say(markdown_table(columns, digits))
+
+
+def markdown_table(columns: Mapping[str, Iterable[Any]], digits: int = 4) -> str:
+    """The text of `table`."""
+    shown = [[cell(value, digits) for value in column] for column in columns.values()]
+    rules = ["--:" if is_numeric(column) else ":--" for column in shown]
+    lines = [list(columns), rules, *zip(*shown, strict=True)]
+    return "\n".join("| " + " | ".join(line) + " |" for line in lines)
+
+
+def caution(warnings: Iterable[str]) -> None:
+    """Each warning as a quotation that stands out from the prose."""
+    for warning in warnings:
+        say(f"> **Caution.** {plain(warning)}")
+
+
+def record(results: Mapping[str, Any], markdown: str) -> None:
+    """Text for the reader, with results inside it that a program can read back."""
+    display({"text/markdown": dedent(markdown).strip(), RESULTS_TYPE: dict(results)}, raw=True)
+
+
+def publish(outcome: Outcome) -> None:
+    """A study's results as a table that programs can read too, and then its warnings."""
+    columns = {
+        "Result": [plain(result.label) for result in outcome.results],
+        "Value": [result.value for result in outcome.results],
+        "Unit": [result.unit for result in outcome.results],
+    }
+    record(outcome.as_json(), markdown_table(columns))
+    caution(outcome.warnings)

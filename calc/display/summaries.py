@@ -1,0 +1,67 @@
+"""What the study commands print."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from calc.display import console
+from calc.schema import Parameters
+from calc.studies.ledger import Entry, tally
+from calc.studies.study import Outcome
+from calc.text import number, typeset
+
+
+def print_inputs(title: str, inputs: Parameters) -> None:
+    """Every input of a study, with its value."""
+    fields = type(inputs).model_fields
+    rows = [(name, value, inputs.unit(name), fields[name].description) for name, value in inputs]
+    console.table(title, ["Input", "Value", "Unit", "Meaning"], rows)
+
+
+def print_outcome(title: str, inputs: Parameters, outcome: Outcome) -> None:
+    """A study's results, under a title that names the changed inputs."""
+    changes = (f"{name} = {v} {inputs.unit(name)}".strip() for name, v in inputs.changed().items())
+    rows = [(r.label, r.value, r.unit, r.key) for r in outcome.results]
+    console.table(", ".join([title, *changes]), ["Result", "Value", "Unit", "Key"], rows)
+    console.caution(outcome.warnings)
+
+
+def print_ledger(ledgers: Mapping[str, Sequence[Entry]]) -> None:
+    """Every row of each study, then the counts, then whatever has drifted."""
+    for study, entries in ledgers.items():
+        rows = [
+            (
+                e.row.quantity,
+                e.row.where,
+                typeset(e.row.printed or ""),
+                typeset(e.row.check or ""),
+                number(e.computed, e.digits),
+                "DRIFTED" if e.drifted else e.status or "checked",
+            )
+            for e in entries
+        ]
+        console.table(study, ["Quantity", "Where", "Printed", "Check", "Computed", "Status"], rows)
+    for study, entries in ledgers.items():
+        console.say(
+            f"{study}: " + ", ".join(f"{n} {status}" for status, n in tally(entries).items())
+        )
+    drifted = [(study, e) for study, entries in ledgers.items() for e in entries if e.drifted]
+    for study, entry in drifted:
+        console.say(f"Drifted: {study}, {entry.row.quantity}. {entry.error}".strip(), "red")
+    if not drifted:
+        console.say("No row has drifted.")
+
+
+def ledger_json(ledgers: Mapping[str, Sequence[Entry]]) -> dict[str, Any]:
+    """The printed values as `rows`, and the results beyond the papers as `checks`."""
+    document: dict[str, Any] = {"rows": [], "checks": []}
+    for study, entries in ledgers.items():
+        for entry in entries:
+            row = entry.row
+            line: dict[str, Any] = {"study": study, "quantity": row.quantity}
+            if row.printed:
+                cause = row.cause if entry.status != "reproduced" else ""
+                line |= {"where": row.where, "printed": float(row.printed)}
+                line |= {"status": entry.status, "cause": cause or None}
+            line |= {"computed": entry.computed, "check": row.check and float(row.check)}
+            document["rows" if row.printed else "checks"].append(line | {"drifted": entry.drifted})
+    return document
