@@ -1,0 +1,131 @@
+"""The `betabook` command. Each command imports what it needs, so that the others start quickly."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from calc.errors import BuildError, ConvergenceError, InputError
+
+app = typer.Typer(
+    help="Structural reliability and design-code calibration.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+Json = Annotated[bool, typer.Option("--json", help="Print strict JSON, and nothing else.")]
+
+
+@app.command()
+def book(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the pages go.")] = Path(
+        "_build/html"
+    ),
+) -> None:
+    """Build the HTML book."""
+    from calc.display import console
+    from calc.publishing.sources import require_extra
+
+    with _plain_errors():
+        require_extra("book", "jupyter_book", "papermill", "matplotlib")
+        from calc.publishing.book import build_book
+
+        front = build_book(out, lambda step: console.say(step, error=True))
+    console.say(f"The book is at {front}")
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def lab(
+    arguments: Annotated[list[str] | None, typer.Argument(metavar="[DIR] [LAB OPTIONS]")] = None,
+) -> None:
+    """Open the chapters in JupyterLab.
+
+    They are copied to DIR (betabook-lessons), where your edits are never overwritten.
+    Options after DIR, such as --no-browser, go to JupyterLab.
+    """
+    from calc.display import console
+    from calc.publishing.lab import copy_lessons, open_lab
+    from calc.publishing.sources import require_extra
+
+    options = list(arguments or [])
+    named = options and not options[0].startswith("-")
+    folder = Path(options.pop(0) if named else "betabook-lessons")
+    with _plain_errors():
+        require_extra("book", "jupyterlab", "ipywidgets", "matplotlib")
+        for lesson in copy_lessons(folder):
+            console.say(f"Kept your {lesson}; delete it to get a fresh copy.", error=True)
+        raise typer.Exit(open_lab(folder, options))
+
+
+@app.command()
+def verify(as_json: Json = False) -> None:
+    """Recompute the papers' printed values. Exit with 1 if any has drifted."""
+    from calc import studies
+    from calc.display import console, summaries
+
+    ledgers = {name: studies.load(name).ledger() for name in studies.NAMES}
+    if as_json:
+        console.print_json(summaries.ledger_json(ledgers))
+    else:
+        summaries.print_ledger(ledgers)
+    if any(entry.drifted for entries in ledgers.values() for entry in entries):
+        raise typer.Exit(1)
+
+
+@app.command()
+def run(
+    name: Annotated[str, typer.Argument(metavar="STUDY", help="The study, such as tbeam.")],
+    changes: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change an input.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(help="Seed of the random numbers.")] = None,
+    list_inputs: Annotated[
+        bool, typer.Option("--inputs", help="List the inputs, and stop.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Run one study, with the paper's inputs or with changed ones."""
+    from calc import studies
+    from calc.display import console, summaries
+
+    with _plain_errors():
+        study = studies.load(name)
+        inputs = study.inputs.checked(_assignments(changes or [], seed))
+        if list_inputs and as_json:
+            console.print_json(inputs.model_dump())
+        elif list_inputs:
+            summaries.print_inputs(study.title, inputs)
+        elif as_json:
+            console.print_json(study.run(inputs).as_json())
+        else:
+            summaries.print_outcome(study.title, inputs, study.run(inputs))
+
+
+def _assignments(changes: list[str], seed: int | None) -> dict[str, str]:
+    values = {} if seed is None else {"seed": str(seed)}
+    for change in changes:
+        name, equals, value = (part.strip() for part in change.partition("="))
+        if not equals:
+            raise InputError(f"--set {change}: write NAME=VALUE, as in --set span=12")
+        if name in values:
+            raise InputError(f"{name} is set twice")
+        values[name] = value
+    return values
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    """One message and no traceback: exit 2 for bad input, and 1 for work that found no answer."""
+    from calc.display import console
+
+    try:
+        yield
+    except (InputError, OSError, ConvergenceError, BuildError) as error:
+        named = isinstance(error, OSError) and error.filename
+        message = f"{error.filename}: {error.strerror}" if named else error  # type: ignore[union-attr]
+        console.say(f"Error: {message}", "red", error=True)
+        raise typer.Exit(2 if isinstance(error, InputError | OSError) else 1) from None

@@ -1,0 +1,1 @@
+"""From notebooks to things that people read: the book, and lessons."""

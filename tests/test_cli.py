@@ -1,0 +1,71 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from calc import studies
+from calc.mechanics import flexure
+from calc.publishing import sources
+
+
+def test_run_gives_the_thesis_values(betabook):
+    results = json.loads(betabook("run", "tbeam", "--json").stdout)
+    assert results["beta_flexure"] == pytest.approx(3.104, abs=5e-4)
+    assert results["beta_deflection"] == pytest.approx(1.667, abs=5e-4)
+
+
+def test_run_shows_changes_and_warnings(betabook):
+    shown = betabook(
+        "run", "tbeam", "--set", "live_load=6", "--set", "model_error_cov = 0.12"
+    ).stdout
+    assert "live_load = 6.0 kPa" in shown
+    assert "Warning: The service moment" in shown
+    assert "cube strength" in betabook("run", "tbeam", "--inputs").stdout
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("tbem", "did you mean 'tbeam'"),
+        ("tbeam --set deflection_limt=3", "did you mean 'deflection_limit'"),
+        ("tbeam --set model_error_cov=-0.1", "model_error_cov = '-0.1': should be greater"),
+        ("tbeam --set span=nan", "finite"),
+        ("tbeam --set span=[red]", "span = '[red]'"),
+        ("tbeam --set span", "NAME=VALUE"),
+        ("tbeam --set span=1 --set span=2", "twice"),
+        ("tbeam --seed -1", "seed"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(betabook, words, message):
+    done = betabook("run", *words.split(), "--json")
+    assert (done.exit_code, done.stdout) == (2, "")
+    assert message in done.stderr
+
+
+def test_verify_passes_until_a_formula_breaks(betabook, monkeypatch):
+    monkeypatch.setattr(studies, "NAMES", ("tbeam",))
+    done = betabook("verify", "--json")
+    rows = json.loads(done.stdout)["rows"]
+    assert done.exit_code == 0
+    assert {row["status"] for row in rows} == {"reproduced", "close", "not reproduced"}
+    assert {"study", "quantity", "printed", "computed"} < rows[0].keys()
+
+    monkeypatch.setattr(flexure, "BLOCK_DEPTH", 0.8)
+    done = betabook("verify")
+    assert done.exit_code == 1
+    assert "Drifted: tbeam, Neutral axis depth" in done.stdout
+
+
+@pytest.mark.parametrize("command", ["book", "lab"])
+def test_a_missing_extra_is_named(betabook, monkeypatch, command):
+    monkeypatch.setattr(sources, "find_spec", lambda _: None)
+    done = betabook(command)
+    assert done.exit_code == 2
+    assert 'pip install ".[book]"' in done.stderr
+
+
+def test_importing_calc_loads_nothing_heavy():
+    listing = "import calc, sys; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", listing], text=True).split()
+    assert not {"matplotlib", "IPython", "pandas", "pydantic", "scipy.stats"} & set(loaded)

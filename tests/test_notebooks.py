@@ -1,0 +1,66 @@
+"""Every notebook through papermill, at its defaults and with changed parameters."""
+
+import nbformat
+import pytest
+
+from calc import InputError, studies
+from calc.publishing.notebook import run_notebook
+from calc.publishing.sources import notebooks
+
+BY_NAME = {path.stem: path for path in notebooks()}
+
+# Expected values are the papers' own, or independent checks; see each study's ledger.
+RUNS = [
+    ("ledger", {}, {"drifted": 0}),
+    (
+        "tbeam",
+        {},
+        {
+            "beta_flexure": 3.104,
+            "beta_deflection": 1.667,
+            "design_resistance": 578.8,
+            "cracking_moment": 409.0,
+            "design_deflection": 30.03,
+        },
+    ),
+    ("tbeam", {"model_error_cov": 0.120, "deflection_limit": 40}, {"beta_flexure": 3.792}),
+    # The compression zone leaves the flange: 1200 × 1617.4 N needs 58.07 mm of the outline.
+    ("tbeam", {"strand_area": 1200, "span": 18}, {"design_resistance": 968.9}),
+]
+
+
+@pytest.mark.parametrize(("name", "parameters", "expected"), RUNS)
+def test_published_results(name, parameters, expected, tmp_path):
+    executed = tmp_path / "executed.ipynb"
+    published = run_notebook(BY_NAME[name], executed, parameters)
+    assert {key: published[key] for key in expected} == pytest.approx(expected, rel=3e-4)
+    if name in studies.NAMES:
+        study = studies.load(name)
+        assert published == study.run(study.inputs.checked(parameters)).as_json()
+    outputs = [o for cell in nbformat.read(executed, 4).cells for o in cell.get("outputs", [])]
+    assert [o.text for o in outputs if o.output_type == "stream"] == []
+    assert "has drifted from" not in str(outputs)
+
+
+def test_every_notebook_is_run_both_ways():
+    assert {name for name, changed, _ in RUNS if not changed} == BY_NAME.keys()
+    assert {name for name, changed, _ in RUNS if changed} == BY_NAME.keys() - {"ledger"}
+
+
+@pytest.mark.parametrize("name", BY_NAME)
+def test_notebooks_are_stored_without_outputs(name):
+    assert not any(cell.get("outputs") for cell in nbformat.read(BY_NAME[name], 4).cells)
+
+
+@pytest.mark.parametrize("name", studies.NAMES)
+def test_a_chapter_has_the_parameters_of_its_study(name):
+    cells = nbformat.read(BY_NAME[name], 4).cells
+    (cell,) = (cell for cell in cells if "parameters" in cell.metadata.get("tags", []))
+    values = {}
+    exec(cell.source, {}, values)
+    assert values == studies.load(name).inputs().model_dump()
+
+
+def test_an_unknown_parameter_is_refused(tmp_path):
+    with pytest.raises(InputError, match="did you mean 'span'"):
+        run_notebook(BY_NAME["tbeam"], tmp_path / "out.ipynb", {"spann": 12})
