@@ -4,6 +4,7 @@ The names exported here are the stable interface. Those in subpackages serve the
 """
 
 from calc.errors import ConvergenceError, InputError, ReliabilityWarning
+from calc.reliability.assessment import assess
 from calc.reliability.distributions import (
     Exponential,
     Frechet,
@@ -14,7 +15,9 @@ from calc.reliability.distributions import (
     Uniform,
     Weibull,
 )
-from calc.reliability.first_order import form
+from calc.reliability.first_order import design_points, form
+from calc.reliability.importance import importance_sampling
+from calc.reliability.inverse import inverse_design
 from calc.reliability.moments import (
     model_error,
     moments_from_range,
@@ -22,7 +25,10 @@ from calc.reliability.moments import (
     taylor_moments,
 )
 from calc.reliability.problem import Problem
-from calc.reliability.sampling import monte_carlo
+from calc.reliability.sampling import latin_hypercube, monte_carlo
+from calc.reliability.second_order import sorm
+from calc.reliability.subset import subset_simulation
+from calc.reliability.systems import ditlevsen_bounds, parallel, series
 
 __all__ = [
     "ConvergenceError",
@@ -37,10 +43,20 @@ __all__ = [
     "ReliabilityWarning",
     "Uniform",
     "Weibull",
+    "assess",
+    "design_points",
+    "ditlevsen_bounds",
     "form",
+    "importance_sampling",
+    "inverse_design",
+    "latin_hypercube",
     "model_error",
     "moments_from_range",
     "monte_carlo",
+    "parallel",
     "point_estimates",
+    "series",
+    "sorm",
+    "subset_simulation",
     "taylor_moments",
 ]

@@ -38,6 +38,15 @@ def require(holds: Any, message: str, value: Any = None) -> None:
     raise InputError(message + at_index(first, holds.shape))
 
 
+def whole_number(value: Any, name: str, least: int) -> int:
+    """A count, which may be written as 1e6."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if not isinstance(value, int | np.integer) or isinstance(value, bool) or value < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
+    return int(value)
+
+
 def at_index(flat: int, shape: tuple[int, ...]) -> str:
     """The words that place an element in its array; none for a single number."""
     if not shape:
@@ -50,9 +59,14 @@ def shaped(rows: NDArray[Any], shape: tuple[int, ...]) -> Any:
     return rows.reshape(shape) if shape else rows.item()
 
 
-def root(function: Callable[..., Real], lower: Real, upper: Real, *args: Any) -> Array:
-    """The zero of function(x, *args) between two bounds, element by element; NaN if none."""
+def root(
+    function: Callable[..., Real], lower: Real, upper: Real, *args: Any, within: float = 0.0
+) -> Array:
+    """The zero of function(x, *args) between two bounds, element by element; NaN if none.
+
+    The search stops early where the function is `within` this much of zero.
+    """
     from scipy.optimize.elementwise import find_root  # slow to import, and often not needed
 
-    found = find_root(function, (lower, upper), args=args)
+    found = find_root(function, (lower, upper), args=args, tolerances={"fatol": within})
     return np.where(found.success, found.x, np.nan)

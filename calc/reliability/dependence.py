@@ -23,7 +23,9 @@ def read_correlations(given: Correlations | None, names: list[str]) -> Pairs:
     for first, second, value in _triples(given, names):
         for name in (first, second):
             if name not in names:
-                raise InputError("correlations: " + unknown_name("random variable", name, names))
+                raise InputError(
+                    "correlated with an " + unknown_name("random variable", name, names)
+                )
         label = f"the correlation of {first} and {second}"
         if first == second:
             raise InputError(f"{label}: name two different variables")

@@ -13,6 +13,7 @@ from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from calc.arrays import Array, Real, as_finite, require, root
 from calc.errors import InputError
+from calc.reliability.gamma import gamma_quantile
 from calc.reliability.variable import Variable
 
 
@@ -71,11 +72,7 @@ class Gamma(Variable):
 
     def transform(self, u: Array, *parameters: Real) -> Array:
         shape, scale = parameters
-        u, shape = np.broadcast_arrays(u, shape)
-        x, low = np.empty(u.shape), u < 0
-        x[low] = special.gammaincinv(shape[low], ndtr(u[low]))
-        x[~low] = special.gammainccinv(shape[~low], ndtr(-u[~low]))
-        return scale * x
+        return scale * gamma_quantile(u, shape)
 
     def _standardise(self, x: Array, *parameters: Real) -> Array:
         shape, scale = parameters

@@ -9,11 +9,11 @@ from scipy.special import ndtr
 
 from calc.arrays import Array, Index, Mask, Real, at_index, shaped
 from calc.errors import ConvergenceError, ReliabilityWarning
+from calc.reliability.event import Event
 from calc.reliability.problem import Problem
-from calc.reliability.search import Search, search
-from calc.reliability.space import StandardSpace
+from calc.reliability.search import Search
+from calc.reliability.starts import find_design_point, find_design_points
 
-_RADII = np.geomspace(0.5, 36, 24)
 _CAUSES = "The limit state may never cross zero, or be flat, discontinuous or undefined on the way"
 
 
@@ -40,7 +40,10 @@ class FormResult:
 
     @cached_property
     def alpha(self) -> dict[str, Real]:
-        """Direction cosines, with u* = β α: positive for a load, negative for a resistance."""
+        """Direction cosines, with u* = β α.
+
+        Among independent variables, α is positive for a load and negative for a resistance.
+        """
         return self._named(self._found.normal)
 
     @cached_property
@@ -130,47 +133,14 @@ def form_result(problem: Problem, found: Search) -> FormResult:
     return FormResult(beta, pf, converged, found.evaluations, problem, found)
 
 
-def find_design_point(space: StandardSpace, iterations: int = 100) -> Search:
-    """Search each row from the origin, then from elsewhere if that failed. NaN if all fail."""
-    size, left = len(space.names), np.arange(space.rows)
-    u, normal = np.full((2, size, space.rows), np.nan)
-    best = Search(u, normal, np.full(space.rows, np.nan), np.zeros(space.rows, bool))
-    aside = np.cos(np.arange(size) + 0.5)[:, None]  # in no special direction
-    for point in (0 * aside, aside, None):
-        if point is None:
-            start = _across_the_surface(space, left)
-            best.evaluations += left.size * (2 * size * _RADII.size + 1)
-        else:
-            start = np.tile(point, left.size)
-        found = search(space, start, left, iterations)
-        good = _bounds_failure(space, found, left)
-        best.evaluations += found.evaluations
-        rows, left = left[good], left[~good]
-        u[:, rows], normal[:, rows] = found.u[:, good], found.normal[:, good]
-        best.slope[rows], best.converged[rows] = found.slope[good], True
-        if not left.size:
-            break
-    return best
+def design_points(problem: Problem, *, seed: int = 0) -> list[FormResult]:
+    """The distinct design points that searches from many directions find, the nearest first.
 
-
-def _across_the_surface(space: StandardSpace, rows: Index) -> Array:
-    """For each row, the nearest point on an axis where g has the other sign than at the origin."""
-    axes = np.hstack([np.eye(len(space.names)), -np.eye(len(space.names))])
-    safe = space.margin(0 * axes[:, :1, None], rows) > 0
-    start = -np.ones((len(axes), rows.size))
-    for radius in _RADII[::-1]:
-        g = space.margin(radius * axes[..., None], rows)
-        crossed = np.where(safe, g <= 0, g > 0)
-        start = np.where(crossed.any(axis=0), radius * axes[:, crossed.argmax(axis=0)], start)
-    return start
-
-
-def _bounds_failure(space: StandardSpace, found: Search, rows: Index) -> Mask:
-    """Whether each search ended where g changes sign, with the origin on the side that β says."""
-    good = found.converged.copy()
-    if good.any():
-        beyond, beta = (found.u + 1e-3 * found.normal)[:, good], found.beta[good]
-        g_beyond, g_origin = space.margin(np.stack([beyond, 0 * beyond], axis=1), rows[good])
-        found.evaluations += 2 * beta.size
-        good[good] = ~(g_beyond > 0) & (((g_origin > 0) == (beta > 0)) | (abs(beta) < 1e-6))
-    return good
+    Points with less than about a millionth of the nearest one's probability are left out.
+    """
+    event = Event(problem, seed)
+    found = find_design_points(event)
+    found = found.take(found.converged)
+    if not found.converged.size:
+        raise ConvergenceError(f"No search found a design point. {_CAUSES}.")
+    return [form_result(problem, found.take([i])) for i in range(found.converged.size)]

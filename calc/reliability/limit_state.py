@@ -2,7 +2,8 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from difflib import get_close_matches
 from typing import Any
 
@@ -15,15 +16,25 @@ from calc.errors import InputError, unknown_name
 class LimitState:
     """A function of named values, applied to columns of points. NaN where it is undefined.
 
-    Whole columns go in at once only if a trial shows that this gives the same value as one point
+    Whole columns go in at once only if a trial shows that this gives the same values as each point
     alone. That catches `math.sqrt` and `if`, which raise on arrays, and also `np.max([a, b])`,
-    which quietly mixes the points.
+    which quietly mixes the points. The first trial that the function accepts decides.
     """
 
-    def __init__(self, function: Callable[..., Any], trial: Mapping[str, Real], count: int) -> None:
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        declared: list[str],
+        trials: Iterable[Mapping[str, Real]],
+    ) -> None:
         self._function = function
-        self.arguments = _arguments(function, list(trial))
-        self.vectorised = self._takes_arrays(trial, count)
+        self.arguments = _arguments(function, declared)
+        self.vectorised = False
+        for trial in trials:
+            # A real fault shows again, uncaught, at the first single point.
+            with suppress(Exception), warnings.catch_warnings(action="ignore"):
+                self.vectorised = self._keeps_points_apart(trial)
+                break
 
     def __call__(self, columns: Mapping[str, Real], count: int) -> Array:
         with np.errstate(all="ignore"):
@@ -53,21 +64,21 @@ class LimitState:
             )
         return g.item()
 
-    def _takes_arrays(self, trial: Mapping[str, Real], count: int) -> bool:
-        def part(points: slice) -> dict[str, Real]:
-            return {
-                k: v[points].copy() if isinstance(v, np.ndarray) else v for k, v in trial.items()
-            }
+    def _keeps_points_apart(self, trial: Mapping[str, Real]) -> bool:
+        arrays = {name: v for name, v in trial.items() if isinstance(v, np.ndarray)}
 
-        with warnings.catch_warnings(action="ignore"):
-            try:
-                together = self._at_once(part(slice(None)), count)
-                alone = self._at_once(part(slice(1)), 1)
-            except Exception:
-                return False  # a real fault shows again, uncaught, at the first single point
-            gap = abs(together[0] - alone[0])
-            scale = np.max(abs(together), where=np.isfinite(together), initial=0)
-        return bool(together[0] == alone[0] or gap <= 1e-9 * scale)
+        def at(points: slice, count: int) -> Array:
+            return self._at_once(
+                {**trial, **{k: v[points].copy() for k, v in arrays.items()}}, count
+            )
+
+        count = len(next(iter(arrays.values())))
+        together = at(slice(None), count)
+        alone = np.concatenate([at(slice(i, i + 1), 1) for i in range(count)])
+        if (together == alone).all():
+            return True
+        rounding = 1e-9 * np.nanmedian(abs(alone))
+        return np.allclose(together, alone, rtol=1e-9, atol=rounding, equal_nan=True)
 
 
 def _is_domain_error(error: ValueError) -> bool:

@@ -42,7 +42,16 @@ def taylor_moments(
     The arguments are those of `Problem`. The result is good while the function is nearly linear
     over a deviation or two of each variable.
     """
-    model, step = _Reduced(function, variables, correlations), 1e-3
+    model = _Reduced(function, variables, correlations)
+    (mean, variance), (coarser, _) = (_expand(model, step) for step in (1e-3, 1e-2))
+    require(
+        abs(mean - coarser) <= 0.01 * np.sqrt(variance) + 1e-4 * abs(coarser),
+        "the function has a corner at the means, and so no Taylor series; use point_estimates",
+    )
+    return model.moments(mean, variance)
+
+
+def _expand(model: "_Reduced", step: float) -> tuple[Array, Array]:
     axes = step * np.eye(model.size)
     centre, above, below = model(0 * axes[:, :1])[0], model(axes), model(-axes)
     slopes = (above - below) / (2 * step)
@@ -52,7 +61,7 @@ def taylor_moments(
         corners = model(axes[:, [i]] * [1, 1, -1, -1] + axes[:, [j]] * [1, -1, 1, -1])
         mean = mean + rho * (np.array([1, -1, -1, 1]) @ corners) / (4 * step**2)
         variance = variance + 2 * rho * slopes[i] * slopes[j]
-    return model.moments(mean, variance)
+    return mean, variance
 
 
 def point_estimates(

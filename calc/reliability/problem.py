@@ -46,11 +46,16 @@ class Problem:
         _check_means(self.space)
 
     def replace(self, /, **variables: Any) -> "Problem":
-        """The same problem, with other distributions or fixed values for some variables."""
+        """The same problem, with other distributions or fixed values for some variables.
+
+        A variable that becomes fixed loses its correlations.
+        """
         for name in variables:
             if name not in self.variables:
                 raise InputError(unknown_name("variable", name, self.variables))
-        return Problem(self.limit_state, {**self.variables, **variables}, self.correlations)
+        fixed = {n for n, v in variables.items() if not isinstance(_declare(n, v), Variable)}
+        pairs = {pair: rho for pair, rho in self.correlations.items() if fixed.isdisjoint(pair)}
+        return Problem(self.limit_state, {**self.variables, **variables}, pairs)
 
     def __repr__(self) -> str:
         return f"Problem in {', '.join(self.space.names)}"
@@ -61,8 +66,13 @@ def _declare(name: str, value: Any) -> Variable | Array:
         raise InputError(f"a variable's name must be text, not {name!r}")
     if isinstance(value, Variable):
         return value
+    if isinstance(value, tuple):
+        raise InputError(
+            f"{name}: write Normal(mean=…, std=…) for a variable, or a list for a batch"
+        )
     if not hasattr(value, "dist"):
-        return as_finite(value, f"{name}, if it is not a frozen distribution,")
+        fixed = as_finite(value, f"{name}, if it is not a frozen distribution,")
+        return np.asarray(value) if np.asarray(value).dtype.kind == "i" else fixed
     try:
         return ScipyVariable(value)
     except InputError as error:

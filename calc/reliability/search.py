@@ -9,6 +9,7 @@ Arrays have shape (variable, search).
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -31,14 +32,24 @@ class Search:
     converged: Mask
     evaluations: int = 0
 
+    def take(self, which: Any) -> "Search":
+        """Some of the searches, by an index or a mask."""
+        u, normal = self.u[:, which], self.normal[:, which]
+        return Search(u, normal, self.slope[which], self.converged[which], self.evaluations)
+
     @property
     def beta(self) -> Array:
         """The signed distance from the origin to the tangent plane."""
         return _dot(self.normal, self.u)
 
 
-def search(space: StandardSpace, start: Array, rows: Index, iterations: int = 100) -> Search:
-    """One search from each start, on the given row of the batch. Each leaves as it ends."""
+def search(
+    space: StandardSpace, start: Array, rows: Index, iterations: int = 100, budget: float = np.inf
+) -> Search:
+    """One search from each start, on the given row of the batch. Each leaves as it ends.
+
+    All stop before a step that could take their evaluations together past the budget.
+    """
     size, count = start.shape
     ended = Search(start.copy(), np.zeros(start.shape), np.zeros(count), np.zeros(count, bool))
     stencil = _DIFFERENCE * np.hstack([np.zeros((size, 1)), np.eye(size), -np.eye(size)])[..., None]
@@ -53,6 +64,8 @@ def search(space: StandardSpace, start: Array, rows: Index, iterations: int = 10
 
     with np.errstate(all="ignore"):
         for _ in range(iterations):
+            if ended.evaluations + active.size * (2 * size + 1 + _HALVINGS) > budget:
+                break
             around = margin(u[:, None] + stencil)
             g, gradient = around[0], (around[1 : size + 1] - around[size + 1 :]) / (2 * _DIFFERENCE)
             slope = _norm(gradient)

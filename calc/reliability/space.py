@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 
@@ -33,15 +34,22 @@ class StandardSpace:
         self.shape = _batch_shape(variables, constants, pairs)
         self.rows = int(np.prod(self.shape))
         self._parameters = [[self.by_row(p) for p in v.parameters] for v in variables.values()]
-        self._constants = {name: self.by_row(value) for name, value in constants.items()}
+        self._constants = {name: self._constant(value) for name, value in constants.items()}
         self._mixing = mixing_matrix(variables, pairs) if pairs else None
         if self._mixing is not None and self._mixing.ndim > 2:
             square = self._mixing.shape[-2:]
             self._mixing = np.broadcast_to(self._mixing, self.shape + square).reshape(-1, *square)
-        # Points on either side of the medians, so that no maximum, sum or mean passes the trial.
-        trial = np.tile([[0.0], [1.0], [-0.6]], (len(variables), 1, 1))
-        columns = self._columns(self.physical(trial, _FIRST_ROW), _FIRST_ROW)
-        self.limit_state = LimitState(function, columns, 3)
+        # A direction that is nothing special, and does not depend on the order of the variables.
+        turns = np.array([[crc32(name.encode()) % 1000 / 1000] for name in self.names])
+        self.aside = np.where(turns < 0.5, turns - 1, turns)
+        trial = np.hstack(
+            [0 * turns, 0 * turns + 5, 0 * turns - 4, 6 * self.aside, -5 * self.aside]
+        )
+        trials = (
+            self._columns(self.physical(reach * trial[..., None], _FIRST_ROW), _FIRST_ROW)
+            for reach in (1, 0.1)
+        )
+        self.limit_state = LimitState(function, [*variables, *constants], trials)
 
     def by_row(self, value: Any) -> Real:
         """A parameter as one value a row, or as a plain float if all rows share it."""
@@ -83,11 +91,15 @@ class StandardSpace:
             means[i], stds[i] = self.by_row(variable.mean), self.by_row(variable.std)
         return means, stds
 
+    def _constant(self, value: Array) -> Any:
+        if value.ndim:
+            return self.by_row(value.astype(float))
+        return int(value) if value.dtype.kind == "i" else value[()]
+
     def _columns(self, x: list[Array], rows: Index) -> dict[str, Real]:
         columns: dict[str, Real] = {n: v.ravel() for n, v in zip(self.names, x, strict=True)}
         for name, value in self._constants.items():
-            shared = isinstance(value, float)
-            columns[name] = np.float64(value) if shared else np.tile(value[rows], len(x[0]))  # type: ignore[index]
+            columns[name] = np.tile(value[rows], len(x[0])) if type(value) is np.ndarray else value
         return columns
 
 

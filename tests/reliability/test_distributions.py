@@ -97,3 +97,10 @@ def test_ways_of_stating_a_variable():
 def test_bad_variables(family, arguments, message):
     with pytest.raises(InputError, match=message):
         family(**arguments)
+
+
+@pytest.mark.parametrize("cov", [0.01, 0.3, 1, 1.9, 3])
+def test_the_gamma_table_agrees_with_solving_each_point(cov):
+    variable, u = Gamma(mean=2, cov=cov), np.random.default_rng(0).uniform(-18, 18, 3000)
+    solved = np.hstack([variable.from_standard(part) for part in np.split(u, 10)])
+    assert variable.from_standard(u) == pytest.approx(solved, rel=1e-8, abs=0)

@@ -89,6 +89,14 @@ def test_no_gradient_at_the_mean():
     assert form(Problem(lambda x, y: 3 - x * y, {"x": U, "y": U})).beta == pytest.approx(6**0.5)
 
 
+@pytest.mark.parametrize(
+    ("limit_state", "beta"),
+    [(lambda x, y: 10 + x - 3 * abs(y), 10**0.5), (lambda x, y: 4 - y - x**2, 3.75**0.5)],
+)
+def test_a_variable_that_acts_alike_on_both_sides_is_not_overlooked(limit_state, beta):
+    assert form(Problem(limit_state, {"x": U, "y": U})).beta == pytest.approx(beta)
+
+
 def test_a_far_tail():
     problem = Problem(lambda S: 60 - S, {"S": stats.expon()})
     assert form(problem).pf == pytest.approx(np.exp(-60), rel=1e-5, abs=0)

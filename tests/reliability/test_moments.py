@@ -60,6 +60,7 @@ def test_test_scatter_is_taken_out_in_quadrature():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
+        (lambda: taylor_moments(lambda x, y: np.maximum(x, 2 * y), XY), "corner at the means"),
         (lambda: model_error([1.0]), "two tests"),
         (lambda: model_error([1, 1.01], test_cov=0.5), "exceed"),
         (lambda: moments_from_range(2, 1), "above lower"),

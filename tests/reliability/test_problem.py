@@ -21,6 +21,7 @@ ABC = {name: Normal(mean=1, std=1) for name in "abc"}
         ((lambda R, S: R > S, RS), "True or False"),
         ((lambda R, S: None, RS), "returns None"),
         ((lambda R, S: R - np.array([1, 2, 3]) * S, RS), "declare the array"),
+        ((lambda R, S: R - S, {**RS, "R": (300, 30)}), "R: write Normal"),
         ((lambda R: R, {"R": 3}), "at least one random"),
         ((lambda R: R, {"R": "normal"}), "R, if it is not"),
         ((lambda R: R, {"R": stats.poisson(3)}), "R: poisson is discrete"),
@@ -46,6 +47,13 @@ def test_replace_suggests_a_name():
         Problem(lambda R, S: R - S, RS).replace(r=3)
 
 
+def test_a_fixed_variable_loses_its_correlation_and_an_integer_stays_one():
+    problem = Problem(
+        lambda R, S, n: R - sum(S for _ in range(n)), {**RS, "n": 2}, {("R", "S"): 0.5}
+    )
+    assert form(problem.replace(S=3.5)).beta == pytest.approx(3)
+
+
 def test_a_fault_in_the_limit_state_is_not_hidden():
     with pytest.raises(ValueError, match="could not convert"):
         Problem(lambda R, S: float("x"), RS)
@@ -56,6 +64,7 @@ def test_a_fault_in_the_limit_state_is_not_hidden():
     [
         lambda R, S: math.fsum([R, -S if S > 0 else 0]),
         lambda R, S: R - np.max([S, 0 * S]),
+        lambda R, S: R - (0 if np.any(S < 0) else S),
         lambda R, S: np.sum([R, -np.maximum(S, 0)]),
     ],
 )

@@ -1,0 +1,142 @@
+"""A failure probability that says how far to trust it, with no method to choose."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri, ndtri_exp
+
+from calc.arrays import require, whole_number
+from calc.reliability.diagnosis import Mode, failure_modes, form_note, modes_note
+from calc.reliability.estimate import undefined_note
+from calc.reliability.event import Event
+from calc.reliability.first_order import FormResult, form_result
+from calc.reliability.problem import Problem
+from calc.reliability.starts import find_design_point
+from calc.reliability.strategy import FULL_EFFORT, Finding, investigate
+from calc.text import number
+
+_SMALLEST = 1e-300
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """What `assess` found. Read `warnings` before the numbers."""
+
+    pf: float
+    """The failure probability; or an upper bound on it, if `is_bound`."""
+    beta: float
+    """The reliability index that belongs to `pf`."""
+    interval: tuple[float, float]
+    """A 95% confidence interval of the failure probability."""
+    is_bound: bool
+    """Whether there is no estimate, because no failure was found, but only a bound."""
+    warnings: tuple[str, ...]
+    """What an engineer should know about the problem and about this result."""
+    form: FormResult | None
+    """What FORM alone gives; None if it does not converge."""
+    method: str
+    """The method behind the estimate."""
+    evaluations: int
+    """The number of points at which the limit state was evaluated."""
+    modes: tuple[Mode, ...] = field(repr=False)
+    """The design points found, with their shares of the probability, the largest first."""
+
+    @property
+    def beta_interval(self) -> tuple[float, float]:
+        """The interval, as reliability indices."""
+        return float(-ndtri(self.interval[1])), float(-ndtri(self.interval[0]))
+
+    def meets(self, target_beta: float) -> bool | None:
+        """Whether the whole interval is at or above a target; None if it lies on both sides."""
+        lowest, highest = self.beta_interval
+        return True if lowest >= target_beta else False if highest < target_beta else None
+
+
+def assess(
+    problem: Problem, *, precision: float = 0.02, budget: float = 3_000_000, seed: int = 0
+) -> Assessment:
+    """The failure probability of one problem, by sampling, with FORM beside it.
+
+    :param precision: the c.o.v. to reach, of the failure probability or, above one half, of the
+        survival probability. The interval is about twice this on each side.
+    :param budget: the most evaluations of the limit state, 100 or more.
+    """
+    require(0 < precision <= 0.5, "precision must lie above 0, and at most 0.5", precision)
+    budget, essential = whole_number(budget, "budget", 100), _essential(problem)
+    event = Event(essential, seed, budget)
+    first = find_design_point(problem.space, budget=min(budget / 2, 200_000))
+    event.evaluations += first.evaluations
+    form = form_result(problem, first) if first.converged.all() else None
+    finding, ends = investigate(event, precision)
+
+    (lower, upper), log_probability = finding.interval, finding.log_probability
+    unseen = log_probability < np.log(_SMALLEST)
+    if unseen:
+        lower, upper = 0.0, upper if finding.cov == np.inf else _SMALLEST
+        log_probability = np.log(upper)
+    log_probability = min(log_probability, 0.0)
+    pf, beta = (
+        upper if unseen else float(np.exp(log_probability)),
+        float(-ndtri_exp(log_probability)),
+    )
+    if event.survival:
+        pf, beta, lower, upper = 1 - pf, -beta, 1 - upper, 1 - lower
+    modes = () if event.survival else failure_modes(essential, ends, finding)
+
+    notes = _limits(finding, event, precision, (lower, upper), unseen)
+    notes += form_note(form, pf, (lower, upper), modes) + modes_note(modes)
+    if finding.undefined:
+        notes.append(undefined_note(finding.undefined))
+    if not problem.space.limit_state.vectorised:
+        notes.append(
+            "The limit state takes one point at a time, which is slow. With NumPy's functions "
+            "(np.sqrt, np.where, np.minimum) it would run many times faster."
+        )
+    return Assessment(
+        pf=pf,
+        beta=beta,
+        interval=(lower, upper),
+        is_bound=bool(unseen and not event.survival),
+        warnings=tuple(notes),
+        form=form,
+        method=finding.method,
+        evaluations=event.evaluations,
+        modes=modes,
+    )
+
+
+def _essential(problem: Problem) -> Problem:
+    """The problem in the variables that it uses, sorted: nothing else may sway the samples."""
+    used = problem.space.limit_state.arguments
+    if problem.space.shape or not set(used) & set(problem.space.names):
+        return problem
+
+    def limit_state(**values: Any) -> Any:
+        return problem.limit_state(**{name: values[name] for name in used})
+
+    pairs = {pair: rho for pair, rho in problem.correlations.items() if set(pair) <= set(used)}
+    return Problem(limit_state, {name: problem.variables[name] for name in sorted(used)}, pairs)
+
+
+def _limits(
+    finding: Finding, event: Event, precision: float, interval: tuple[float, float], unseen: bool
+) -> list[str]:
+    """Warnings on how far the sampling got."""
+    bound, spent = number(interval[1], 2), f"{event.evaluations:,} evaluations"
+    if unseen and event.survival:
+        return [f"No safe point was found in {spent}. Check the sign: failure is g <= 0."]
+    if unseen:
+        return [
+            f"No failure was found in {spent}, or none likely enough to estimate from. Pf is below "
+            f"{bound} with 95% confidence: the result is that bound."
+        ]
+    notes = [f"{doubt}, so the interval has been widened." for doubt in finding.doubts]
+    if finding.cov > precision or (finding.doubts and event.left < 1):
+        notes.append(
+            f"The budget was spent after {spent}, with a c.o.v. of {finding.cov:.1%} where "
+            f"{100 * precision:g}% was asked. Take the bound: Pf is below {bound}."
+        )
+    if event.budget < FULL_EFFORT / 20 and finding.method != "crude Monte Carlo":
+        notes.append("This small a budget allows only a thin search for other failure modes.")
+    return notes

@@ -1,0 +1,57 @@
+"""Markov chains that wander through a region, with the standard normal density inside it."""
+
+import numpy as np
+
+from calc.arrays import Array
+from calc.reliability.event import Event
+
+_ACCEPTANCE = 0.4
+
+
+def advance(
+    event: Event, u: Array, g: Array, level: float, spread: Array | float
+) -> tuple[Array, Array, Array]:
+    """One step of each chain within margin <= level: the points, their margins, and which moved.
+
+    The proposal, √(1 − s²) u + s z, keeps the standard normal density in any dimension, so only
+    the margin decides whether it is taken.
+    """
+    proposed = np.sqrt(1 - spread**2) * u + spread * event.normal(u.shape[1])
+    margin = event.margin(proposed)
+    moved = margin <= level
+    return np.where(moved, proposed, u), np.where(moved, margin, g), moved
+
+
+def retuned(spread: Array | float, moved: Array | float, gain: float) -> Array:
+    """A wider spread where steps are taken too often, and a narrower one where too seldom."""
+    return np.minimum(spread * np.exp(gain * (moved - _ACCEPTANCE)), 1.0)
+
+
+def scout(event: Event, budget: int) -> Array:
+    """Points spread over the likely parts of the event, found without regard to the margin's size.
+
+    Samples with inflated deviations land in the event wherever it is, even where the margin is
+    flat or misleading. Chains from them then settle into its nearest likely part.
+    """
+    scales, count = (1.4, 2.0, 3.0, 4.5), min(budget // 5, 2**21 // event.size)
+    steps = int(np.clip(budget // 200, 10, 60 if event.size <= 10 else 200))
+    chains = min(budget // 5 // steps, 256)
+    hits = []
+    for scale in scales:
+        u = scale * event.normal(count)
+        hits.append(u[:, event.margin(u) <= 0])
+    u = np.hstack(hits)
+    if not (u.size and chains):
+        return u[:, :0]
+    # Half by their likelihood, and half nearly at random, so that lesser modes are followed too.
+    squares = (u**2).sum(axis=0)
+    noise = event.random.gumbel(size=(2, len(squares)))
+    best = np.argsort(squares * [[0.5], [0.1]] - noise)[:, : max(chains // 2, 1)]
+    u = u[:, np.unique(best)]
+    g, spread, visited = np.zeros(u.shape[1]), np.full(u.shape[1], 0.3), []
+    for step in range(steps):
+        u, g, moved = advance(event, u, g, 0.0, spread)
+        spread = retuned(spread, moved, 0.3)
+        if step >= 0.6 * steps and step % (steps // 10) == 0:
+            visited.append(u)
+    return np.hstack(visited)

@@ -1,0 +1,121 @@
+"""Importance sampling: draw where failure is, and weigh each sample by how likely it really was."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from calc.arrays import Array, require, whole_number
+from calc.reliability.estimate import Estimate, announced, log_interval, undefined_note
+from calc.reliability.event import UNDEFINED, Event
+from calc.reliability.first_order import FormResult, design_points
+from calc.reliability.mixture import Gaussian, Mixture
+from calc.reliability.problem import Problem
+
+ENOUGH = 50  # equally weighted failures, below which the estimated precision means little
+
+
+class Tally:
+    """Running sums of the weights of samples in the event.
+
+    They are kept relative to the largest weight, whose square may be too small for a float.
+    The first failures are kept as `points`, to show where the event lies.
+    """
+
+    def __init__(self, size: int) -> None:
+        self.samples = self.hits = 0
+        self._shift, self._sums = -np.inf, np.zeros(4)  # of w, w², w⁴, and the undefined w
+        self.points, self.log_weights = np.zeros((size, 0)), np.zeros(0)
+
+    def add(self, event: Event, count: int, mixture: Mixture | None = None) -> None:
+        """Draw more samples: from the mixture, or else from the variables' own distribution."""
+        for first in range(0, count, event.block):
+            block = min(event.block, count - first)
+            u = mixture.draw(event.random, block) if mixture else event.normal(block)
+            g = event.margin(u)
+            self.samples += block
+            u, g = u[:, g <= 0], g[g <= 0]
+            if g.size:
+                self._take(u, g, mixture.weigh(u)[0] if mixture else np.zeros(g.size))
+
+    def refine(self, event: Event, cov: float, mixture: Mixture | None = None) -> None:
+        """Draw until the estimate has this c.o.v., or the budget ends."""
+        while event.left >= 1 and (self.cov > cov or self.worth < ENOUGH):
+            wanted = 1.05 * self.samples * ((self.cov / cov) ** 2 - 1) if self.hits else np.inf
+            step = np.clip(wanted, 1000, max(3 * self.samples, 2000))
+            self.add(event, int(min(step, event.left)), mixture)
+
+    @property
+    def log_pf(self) -> float:
+        """The logarithm of the estimate."""
+        return float(self._shift + np.log(self._sums[0] / self.samples)) if self.hits else -np.inf
+
+    @property
+    def worth(self) -> float:
+        """The number of equally weighted failures that would be as informative."""
+        return float(self._sums[0] ** 2 / self._sums[1]) if self.hits else 0.0
+
+    @property
+    def cov(self) -> float:
+        """The standard error over the estimate."""
+        return float(np.sqrt(max(1 / self.worth - 1 / self.samples, 0))) if self.hits else np.inf
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The 95% interval: by Student's t, since a few large weights make `cov` itself unsure."""
+        freedom = self._sums[1] ** 2 / self._sums[2] if self.hits else 1
+        return log_interval(float(np.exp(self.log_pf)), self.cov, freedom)
+
+    @property
+    def undefined(self) -> float:
+        """The share of the estimate from points where the limit state has no value."""
+        return float(self._sums[3] / self._sums[0]) if self.hits else 0.0
+
+    def _take(self, u: Array, g: Array, log_weights: Array) -> None:
+        shift = max(self._shift, log_weights.max())
+        weights = np.exp(log_weights - shift)
+        squares = weights**2
+        self._sums *= np.exp((self._shift - shift) * np.array([1, 2, 4, 1]))
+        self._sums += weights.sum(), squares.sum(), squares @ squares, weights[g == UNDEFINED].sum()
+        self._shift, self.hits = shift, self.hits + g.size
+        if self.log_weights.size < 20_000 and self.points.size < 2**22:
+            self.points = np.hstack([self.points, u])
+            self.log_weights = np.hstack([self.log_weights, log_weights])
+
+
+def importance_sampling(
+    problem: Problem,
+    *,
+    precision: float = 0.02,
+    budget: int = 1_000_000,
+    points: Sequence[FormResult] | None = None,
+    seed: int = 0,
+) -> Estimate:
+    """Sample around the design points until the estimate's c.o.v. is `precision`.
+
+    It sees only failure near those points. `assess` looks further.
+
+    :param budget: the most samples to draw. A warning says if they were not enough.
+    :param points: results of `form` for this problem; by default, all `design_points`.
+    """
+    require(0 < precision <= 0.5, "precision must lie above 0, and at most 0.5", precision)
+    event = Event(problem, seed, whole_number(budget, "budget", 1))
+    centres = design_points(problem, seed=seed) if points is None else points
+    require(len(centres) > 0, "points must hold at least one result of form")
+    # Where the medians fail, failure is no rare event, and the origin is the place to sample.
+    betas = np.array([point.beta for point in centres]).clip(min=0)
+    alphas = np.array([[point.alpha[name] for name in event.space.names] for point in centres])
+    weights = np.exp(log_ndtr(-betas) - log_ndtr(-betas.min()))
+    mixture = Mixture(
+        [Gaussian(u) for u in betas[:, None] * alphas], weights + 0.1 * weights.mean()
+    )
+    tally = Tally(event.size)
+    tally.refine(event, precision, mixture)
+
+    pf, notes = min(float(np.exp(tally.log_pf)), 1.0), []
+    if tally.cov > precision or tally.worth < ENOUGH:
+        notes.append(f"The budget of {budget:,} samples ended with a c.o.v. of {tally.cov:.1%}.")
+    if tally.undefined:
+        notes.append(undefined_note(tally.undefined))
+    spent = event.evaluations + (centres[0].evaluations if points is None else 0)
+    return announced(Estimate(pf, tally.cov, tally.interval, spent, tuple(notes)))

@@ -1,0 +1,56 @@
+"""Inverse design: the value of a parameter that gives a target reliability."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calc.arrays import Array, Real, as_finite, at_index, require, root
+from calc.errors import ConvergenceError, ReliabilityWarning
+from calc.reliability.problem import Problem
+from calc.reliability.starts import find_design_point
+
+
+def inverse_design(
+    problem_at: Callable[..., Problem],
+    target_beta: ArrayLike,
+    bounds: tuple[ArrayLike, ArrayLike],
+    args: tuple[Any, ...] = (),
+) -> Real:
+    """The value within the bounds at which FORM gives the target β.
+
+    :param problem_at: makes the problem from the value, followed by `args`. It is given arrays.
+    :param args: further arrays, which broadcast with the target and the bounds into a batch.
+    :raises ConvergenceError: if the target is out of reach. In a batch such rows are NaN, with a
+        `ReliabilityWarning`.
+    """
+    target = as_finite(target_beta, "target_beta")
+    lower, upper = (as_finite(end, "bounds") for end in bounds)
+    require(lower < upper, "bounds must be (lower, upper), with lower the smaller")
+
+    def excess(value: Array, target: Array, *others: Array) -> Array:
+        space = problem_at(value, *others).space
+        require(
+            space.shape == np.shape(value),
+            "problem_at must use its value, and take any other array through args",
+        )
+        return find_design_point(space).beta.reshape(space.shape) - target
+
+    lower, upper, *given = np.broadcast_arrays(lower, upper, target, *args)
+    found = root(excess, lower, upper, *given, within=1e-8)
+    # A jump in β past the target also closes the bracket.
+    missed = ~(abs(excess(np.where(np.isnan(found), lower, found), *given)) < 1e-4)
+    if missed.any():
+        row = int(np.argmax(missed))
+        ends = [(excess(end, *given) + given[0]).flat[row] for end in (lower, upper)]
+        low, high = ("not found" if np.isnan(beta) else f"{beta:z.3f}" for beta in ends)
+        message = (
+            f"no value gives β = {given[0].flat[row]:g}{at_index(row, missed.shape)}: "
+            f"β is {low} at {lower.flat[row]:g} and {high} at {upper.flat[row]:g}"
+        )
+        if not missed.shape:
+            raise ConvergenceError(message)
+        warnings.warn(f"{message}. Such rows are NaN.", ReliabilityWarning, stacklevel=2)
+    return np.where(missed, np.nan, found) if found.shape else float(found)

@@ -1,0 +1,132 @@
+"""Mixtures of normal densities, to sample from in place of the standard normal one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from calc.arrays import Array
+
+_RESERVE = 0.25  # of the weight stays evenly spread, so that no component is ever starved
+_WIDEN = 1.25  # fitted deviations, since an event's tails are heavier than a normal density's
+
+
+@dataclass(frozen=True)
+class Gaussian:
+    """A normal density with one deviation, `scale`, except along a few orthonormal `axes`."""
+
+    mean: Array
+    scale: float = 1.0
+    axes: Array | None = None
+    stretches: Array | None = None  # the deviations along the axes, over `scale`
+
+    @property
+    def adapts(self) -> bool:
+        """Whether it was fitted to points, and so may be fitted again."""
+        return self.axes is not None
+
+    def place(self, z: Array) -> Array:
+        """Standard normal points, carried to this density."""
+        if self.axes is not None and self.stretches is not None:
+            z = z + self.axes @ ((self.stretches - 1)[:, None] * (self.axes.T @ z))
+        return self.mean[:, None] + self.scale * z
+
+    def log_density(self, u: Array, distance: Array) -> Array:
+        """Up to the standard normal constant, given the squared distances from the mean."""
+        log_volume = len(u) * np.log(self.scale)
+        if self.axes is not None and self.stretches is not None:
+            along = self.axes.T @ u - (self.axes.T @ self.mean)[:, None]
+            distance = distance + (self.stretches**-2 - 1) @ along**2
+            log_volume += np.log(self.stretches).sum()
+        return -distance / (2 * self.scale**2) - log_volume
+
+
+def fit(u: Array, weights: Array, worth: float) -> Gaussian:
+    """The density of weighted points that are worth so many independent ones.
+
+    In many dimensions most of a sample covariance is noise. Only the directions whose variance
+    lies outside the Marchenko-Pastur range of that noise keep their own; the others share one.
+    """
+    size, weights = len(u), weights / weights.sum()
+    mean = u @ weights
+    centred = (u - mean[:, None]) * np.sqrt(weights)
+    variances, axes = np.ones(0), np.zeros((size, 0))
+    common = 1.0
+    if worth > 2 * size + 10:
+        variances, axes = np.linalg.eigh(centred @ centred.T)
+        variances, noise = np.maximum(variances, 1e-12), 1.3 * np.sqrt(size / worth)
+        ratio = np.sqrt(variances / variances.mean())
+        own = (abs(ratio - 1) > noise) | (size <= 10)
+        common = variances[~own].mean() if not own.all() else 1.0
+        variances, axes = variances[own], axes[:, own]
+    elif worth > 10:
+        common = max((centred**2).sum() / size, 1e-12)
+    # Widening costs efficiency in every direction, so the more there are, the less each gets.
+    widen = _WIDEN ** min(1, np.sqrt(3 / max(len(variances), 1)))
+    scale = np.sqrt(common) * _WIDEN ** min(1, np.sqrt(1 / size))
+    return Gaussian(mean, float(scale), axes, widen * np.sqrt(variances) / scale)
+
+
+def clusters(u: Array, most: int) -> list[Array]:
+    """The points in up to so many groups, by k-means from centres as far apart as can be."""
+    if not u.size:
+        return []
+    centres = u[:, [np.argmin((u**2).sum(axis=0))]]
+    while centres.shape[1] < most:
+        centres = np.hstack([centres, u[:, [np.argmax(_distances(centres, u).min(axis=0))]]])
+    for _ in range(8):
+        nearest = np.argmin(_distances(centres, u), axis=0)
+        groups = [u[:, nearest == label] for label in np.unique(nearest)]
+        centres = np.transpose([group.mean(axis=1) for group in groups])
+    return groups
+
+
+class Mixture:
+    """Weighted components; equally weighted unless told."""
+
+    def __init__(self, components: Sequence[Gaussian], weights: Array | None = None) -> None:
+        self.components = components
+        self.weights = np.ones(len(components)) if weights is None else weights
+        self.weights = self.weights / self.weights.sum()
+        self._means = np.transpose([component.mean for component in components])
+
+    def draw(self, random: np.random.Generator, count: int) -> Array:
+        """Independent points."""
+        counts, size = random.multinomial(count, self.weights), len(self._means)
+        pairs = zip(self.components, counts, strict=True)
+        return np.hstack([c.place(random.standard_normal((size, n))) for c, n in pairs if n])
+
+    def weigh(self, u: Array) -> tuple[Array, Array]:
+        """The log of the standard normal density over this one, and each component's share."""
+        pairs = zip(self.components, _distances(self._means, u), strict=True)
+        logs = np.array([component.log_density(u, distance) for component, distance in pairs])
+        top = logs.max(axis=0)
+        parts = self.weights[:, None] * np.exp(logs - top)
+        total = parts.sum(axis=0)
+        return -(u**2).sum(axis=0) / 2 - top - np.log(total), parts / total
+
+    def refitted(self, u: Array) -> "Mixture":
+        """One expectation-maximisation step towards the points, which this mixture drew."""
+        log_weights, shares = self.weigh(u)
+        weights = np.exp(log_weights - log_weights.max())
+        claims = shares * weights
+        # Where a few points hold all the weight, flatter weights still show which way to move.
+        while _worth(weights) < min(10 * len(u), len(weights) / 4) and weights.min() > 0:
+            weights = weights**0.8
+        components = list(self.components)
+        for k, claim in enumerate(shares * weights):
+            if components[k].adapts and claim.max() > 1e-100:
+                worth, near = _worth(claim), claim > 1e-6 * claim.max()
+                if worth > 2 * len(u) + 10:
+                    components[k] = fit(u[:, near], claim[near], worth)
+        earned = claims.sum(axis=1) / claims.sum()
+        return Mixture(components, (1 - _RESERVE) * earned + _RESERVE / len(components))
+
+
+def _worth(weights: Array) -> float:
+    return weights.sum() ** 2 / (weights @ weights)
+
+
+def _distances(centres: Array, u: Array) -> Array:
+    """Squared distances, with shape (centre, point)."""
+    return (u**2).sum(axis=0) - 2 * centres.T @ u + (centres**2).sum(axis=0)[:, None]

@@ -1,0 +1,108 @@
+"""Series and parallel systems of limit states that share variables."""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from calc.arrays import Array, Real, require, shaped
+from calc.errors import InputError
+from calc.reliability.first_order import form
+from calc.reliability.problem import Problem
+from calc.reliability.variable import Variable
+
+
+def series(*components: Problem) -> Problem:
+    """The problem that fails when any component does. Give it to `assess`, not to `form`.
+
+    A name that several components use is one variable, and they must declare it alike.
+    A component may itself be a system.
+    """
+    return _system(components, np.minimum)
+
+
+def parallel(*components: Problem) -> Problem:
+    """The problem that fails only when all components do. Otherwise as `series`."""
+    # An undefined component has failed, and so leaves the matter to the others.
+    return _system(components, np.fmax)
+
+
+def ditlevsen_bounds(*components: Problem) -> tuple[Real, Real]:
+    """Bounds on a series system's failure probability, from its components taken in pairs.
+
+    Each component is replaced by its FORM plane, so they are exact bounds only if it is one.
+    """
+    variables, pairs = _shared(components)
+    results = [form(Problem(_on_any(c), variables, pairs)) for c in components]
+    beta = np.array([np.ravel(result.beta) for result in results])
+    alpha = np.array([[np.ravel(a) for a in result.alpha.values()] for result in results])
+    order = np.argsort(beta, axis=0)  # the likeliest first gives the narrowest bounds
+    beta, alpha = np.take_along_axis(beta, order, 0), np.take_along_axis(alpha, order[:, None], 0)
+    both = both_exceed(beta[:, None], beta, np.einsum("ivr,jvr->ijr", alpha, alpha))
+    earlier = both * np.tri(len(beta), k=-1)[..., None]
+    lower = np.maximum(ndtr(-beta) - earlier.sum(axis=1), 0).sum(axis=0)
+    upper = np.minimum((ndtr(-beta) - earlier.max(axis=1)).sum(axis=0), 1)
+    return shaped(lower, np.shape(results[0].beta)), shaped(upper, np.shape(results[0].beta))
+
+
+def both_exceed(a: Array, b: Array, rho: Array) -> Array:
+    """P(X > a, Y > b) for standard normals, by integrating the density over the correlation."""
+    nodes, weights = np.polynomial.legendre.leggauss(96)
+    reach = np.arcsin(np.clip(rho, -1, 1))
+    angle, x, y = reach[..., None] * (nodes + 1) / 2, a[..., None], b[..., None]
+    density = np.exp(-(x**2 + y**2 - 2 * x * y * np.sin(angle)) / (2 * np.cos(angle) ** 2))
+    return np.maximum(ndtr(-a) * ndtr(-b) + reach * (density @ weights) / (4 * np.pi), 0)
+
+
+def _system(components: Sequence[Problem], join: Callable[[Array, Array], Array]) -> Problem:
+    variables, pairs = _shared(components)
+    parts = [(_on_any(component), _scale(component)) for component in components]
+
+    def limit_state(**values: Any) -> Array:
+        return reduce(join, (margin(**values) / scale for margin, scale in parts))
+
+    return Problem(limit_state, variables, pairs)
+
+
+def _on_any(component: Problem) -> Callable[..., Any]:
+    """The component's limit state, for columns of these and any other variables."""
+
+    def margin(**values: Any) -> Array:
+        return component.space.limit_state(values, max(map(np.size, values.values())))
+
+    return margin
+
+
+def _scale(component: Problem) -> float:
+    """The typical change of the limit state, so that components in any units compare."""
+    size = len(component.space.names)
+    g = component.space.margin(np.hstack([np.eye(size), -np.eye(size)])[..., None])[:, 0]
+    slope = float(np.linalg.norm(g[:size] - g[size:]))
+    return slope if 0 < slope < np.inf else 1.0
+
+
+def _shared(components: Sequence[Problem]) -> tuple[dict[str, Any], dict[tuple[str, str], Any]]:
+    require(len(components) > 0, "a system needs at least one component")
+    variables: dict[str, Any] = {}
+    pairs: dict[tuple[str, str], Any] = {}
+    for component in components:
+        if not isinstance(component, Problem):
+            raise InputError("give each component as a Problem, as in series(first, second)")
+        for name, value in component.variables.items():
+            require(
+                _alike(variables.setdefault(name, value), value),
+                f"the components declare {name} differently",
+            )
+        for (a, b), rho in component.correlations.items():
+            same = _alike(pairs.setdefault((min(a, b), max(a, b)), rho), rho)
+            require(same, f"the components give {a} and {b} different correlations")
+    return variables, pairs
+
+
+def _alike(first: Any, second: Any) -> bool:
+    if isinstance(first, Variable) and type(first) is type(second):
+        probes = np.array([-3.0, 0.0, 3.0])
+        return all(_alike(first.from_standard(u), second.from_standard(u)) for u in probes)
+    return not isinstance(first, Variable) and np.array_equal(first, second)
