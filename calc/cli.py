@@ -105,6 +105,28 @@ def run(
             summaries.print_outcome(study.title, inputs, study.run(inputs))
 
 
+@app.command()
+def assess(
+    path: Annotated[Path, typer.Argument(metavar="PROBLEM.toml", help="The problem file.")],
+    precision: Annotated[float, typer.Option(help="The c.o.v. of Pf to reach.")] = 0.02,
+    budget: Annotated[float, typer.Option(help="The most evaluations to spend.")] = 3_000_000,
+    seed: Annotated[int, typer.Option(help="Seed of the random numbers.")] = 0,
+    as_json: Json = False,
+) -> None:
+    """Find the failure probability of your own limit state, and how far to trust it."""
+    import calc
+    from calc.display import assessment, console
+    from calc.inputs.problem_file import read_problem
+
+    with _plain_errors():
+        file = read_problem(path)
+        result = calc.assess(file.problem, precision=precision, budget=budget, seed=seed)
+    if as_json:
+        console.print_json(assessment.assessment_json(file, result))
+    else:
+        assessment.print_assessment(file, result, file.content.title or path.name)
+
+
 def _assignments(changes: list[str], seed: int | None) -> dict[str, str]:
     values = {} if seed is None else {"seed": str(seed)}
     for change in changes:

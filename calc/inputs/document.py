@@ -1,0 +1,122 @@
+"""TOML input files: reading one into a checked model, with errors that point at their line."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
+from pydantic_core import PydanticCustomError
+
+from calc.errors import InputError, unknown_name
+from calc.inputs.encoding import decode, read_bytes
+
+FORMAT = 1
+MAX_MEGABYTES = 2
+_PLAIN_WORDS = {
+    "float_type": "should be a number, without quotes",
+    "string_type": "should be text, in quotes",
+    "model_type": "should be a table of keys, in { }",
+    "dict_type": "should be a table of keys",
+    "list_type": "should be a list, in [ ]",
+}
+
+
+class Section(BaseModel):
+    """A table of a file. Its values have exactly their types, and it has no other keys."""
+
+    model_config = ConfigDict(frozen=True, strict=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        for key in data if isinstance(data, dict) else ():
+            if key not in cls.model_fields:
+                context = {"key": key, "why": unknown_name("key", key, cls.model_fields)}
+                raise PydanticCustomError("unknown_key", "{why}", context)
+        return data
+
+
+class Head(Section):
+    """The keys that every kind of file may have."""
+
+    format: int = FORMAT
+    title: str = ""
+
+    @field_validator("format")
+    @classmethod
+    def _readable(cls, value: int) -> int:
+        if not 1 <= value <= FORMAT:
+            raise ValueError(f"is not one that this betabook reads; it reads format {FORMAT}")
+        return value
+
+
+Model = TypeVar("Model", bound=Head)
+
+
+class Document:
+    """One file, and the means to blame a key in it."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._text = path, ""
+        with self.at():
+            self._text = decode(read_bytes(path, MAX_MEGABYTES))
+
+    def read(self, model: type[Model]) -> Model:
+        """The file's content, or the first fault in it."""
+        try:
+            # The parser's time grows with the square of the number of parts in one dotted key.
+            if re.search(r"""^[\s\[]{0,80}(?:[\w"' -]{1,80}\.){50}""", self._text, re.M):
+                raise RecursionError
+            return model.model_validate(tomllib.loads(self._text))
+        except ValidationError as error:
+            raise self._explained(error.errors()[0]) from None
+        except RecursionError:
+            raise self.error("its brackets or keys are nested too deeply") from None
+        except ValueError as error:
+            raise self._not_toml(str(error)) from None
+
+    @contextmanager
+    def at(self, *keys: str | int) -> Iterator[None]:
+        """Put this place in front of any InputError that is raised inside."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(str(error), *keys) from None
+
+    def error(self, message: str, *keys: str | int) -> InputError:
+        """An error that names the file, the line if it can be found, and the key."""
+        position, line = 0, ""
+        for key in (key for key in keys if isinstance(key, str)):
+            pattern = rf"""(?:^|[\[{{,.])[ \t]*["']?({re.escape(key)})["']?[ \t]*[=.\]]"""
+            if found := re.compile(pattern, re.M).search(self._text, position):
+                position = found.end(1)
+                line = f", line {self._text.count(chr(10), 0, position) + 1}"
+        path = "".join(f".{k}" if isinstance(k, str) else f"[{k + 1}]" for k in keys).lstrip(".")
+        return InputError(f"{self.path}{line}: {path}{': ' if path else ''}{message}")
+
+    def _explained(self, problem: Any) -> InputError:
+        keys, kind = problem["loc"], problem["type"]
+        if kind == "unknown_key":
+            return self.error(problem["msg"], *keys, problem["ctx"]["key"])
+        if kind == "missing":
+            return self.error(f"add the missing key {keys[-1]!r}", *keys[:-1])
+        reason = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+        shown = repr(problem["input"])
+        shown = shown if len(shown) <= 40 else "this"
+        return self.error(f"{shown} {_PLAIN_WORDS.get(kind, reason)}", *keys)
+
+    def _not_toml(self, reason: str) -> InputError:
+        message = f"not valid TOML: {reason}"
+        if place := re.search(r"at line (\d+)", reason):
+            line = self._text.split("\n")[int(place[1]) - 1].strip()
+            message += f"\n    {line[:150]}"
+            if re.search(r"= *-?\d+,\d", line):
+                message += "\nWrite decimals with a point, and no thousands separator."
+            elif re.search("[“”‘’−\N{NO-BREAK SPACE}]", line):
+                message += "\nUse straight quotes, a plain minus sign and plain spaces."
+            elif re.search(r"= *[^\W\d]", line):
+                message += "\nText goes in double quotes."
+        return self.error(message)

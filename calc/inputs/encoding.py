@@ -1,0 +1,39 @@
+"""A user's file as text, however their editor saved it."""
+
+import codecs
+from pathlib import Path
+
+from calc.errors import InputError
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, most: int) -> bytes:
+    """The file's content, refused past a size in MB without being read to its end."""
+    with path.open("rb") as file:
+        data = file.read(most * 1_000_000 + 1)
+    if len(data) > most * 1_000_000:
+        raise InputError(f"the file is larger than the limit of {most} MB")
+    return data
+
+
+def decode(data: bytes) -> str:
+    """Unicode text, with or without a byte-order mark, and with any kind of line ending."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    head = data[:200]
+    if encoding == "utf-8" and head.count(0) > len(head) / 4:  # UTF-16 without its mark
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"line {line} is not valid {encoding.upper()}; save the file as UTF-8"
+        ) from None
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")

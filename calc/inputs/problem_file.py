@@ -1,0 +1,51 @@
+"""Problem files."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from calc.inputs.declarations import Declaration, Declarations, check_names, margin_formula
+from calc.inputs.document import Document
+from calc.reliability.dependence import correlation_matrix, read_correlations
+from calc.reliability.problem import Problem
+
+
+class Content(Declarations):
+    """The keys of a problem file."""
+
+    target_beta: float | None = None
+    variables: dict[str, Declaration]
+
+
+@dataclass(frozen=True)
+class ProblemFile:
+    """A file's content, the problem that it states, and warnings about it."""
+
+    content: Content
+    problem: Problem
+    warnings: tuple[str, ...]
+
+
+def read_problem(path: Path) -> ProblemFile:
+    """The problem in a TOML file, or an InputError that points at the fault."""
+    document = Document(path)
+    content = document.read(Content)
+    names = check_names(document, constants=content.constants, variables=content.variables)
+    with document.at("limit_state"):
+        formula = margin_formula(content.limit_state, names)
+    variables = {}
+    for name, declaration in content.variables.items():
+        with document.at("variables", name):
+            variables[name] = declaration.variable()
+    with document.at("correlations"):
+        if pairs := read_correlations(content.correlations, list(variables)):
+            correlation_matrix(pairs, list(variables))
+
+    used = {name: variable for name, variable in variables.items() if name in formula.names}
+    if not used:
+        raise document.error("it uses none of the variables", "limit_state")
+    pairs = {pair: rho for pair, rho in pairs.items() if set(pair) <= used.keys()}
+    with document.at():
+        problem = Problem(formula, {**used, **content.constants}, pairs)
+    unused = ", ".join(name for name in variables if name not in used)
+    notes = (f"The limit state does not use {unused}.",) if unused else ()
+    return ProblemFile(content, problem, notes)
