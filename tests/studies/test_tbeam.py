@@ -47,6 +47,8 @@ def test_another_span_against_the_closed_form_written_out():
         ({"live_load": 6}, "exceeds the cracking moment"),
         ({"live_load": 6}, "exceeds the design resistance"),
         ({"strand_area": 2500}, "brittle"),
+        ({"strand_area": 2100}, "may also rise"),
+        ({"deflection_limit": 15}, "exceeds the limit, 15 mm"),
         ({"support_eccentricity": 300}, "bottom at transfer"),
     ],
 )

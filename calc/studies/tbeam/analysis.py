@@ -5,8 +5,10 @@ from functools import cached_property
 from calc.errors import InputError
 from calc.mechanics.tsection import TSection
 from calc.reliability.first_order import FormResult, form
+from calc.reliability.importance import importance_sampling
 from calc.reliability.moments import Moments, taylor_moments
 from calc.reliability.problem import Problem
+from calc.reliability.starts import find_design_point
 from calc.studies.study import Outcome, Result
 from calc.studies.tbeam import limit_states, statistics
 from calc.studies.tbeam.design import Design
@@ -82,11 +84,17 @@ class Analysis:
         """What `betabook run` gives and the chapter publishes."""
         design, flexure, deflection = self.design, self.flexure_form, self.deflection_form
         movement = design.deflections().after_partitions
+        sampled = [
+            importance_sampling(problem, precision=0.01, points=[point], seed=self.inputs.seed).beta
+            for problem, point in [(self.flexure, flexure), (self.deflection, deflection)]
+        ]
         results = [
             ("beta_flexure", "β in flexure, 50 years, by FORM", flexure.beta, ""),
             ("pf_flexure", "Pf in flexure, by FORM", flexure.pf, ""),
+            ("beta_flexure_sampled", "β in flexure, by sampling", sampled[0], ""),
             ("beta_deflection", "β in deflection, 8 years, by FORM", deflection.beta, ""),
             ("pf_deflection", "Pf in deflection, by FORM", deflection.pf, ""),
+            ("beta_deflection_sampled", "β in deflection, by sampling", sampled[1], ""),
             ("design_resistance", "Design moment of resistance", design.resistance, "kNm"),
             ("factored_moment", "Factored moment", design.factored_moment, "kNm"),
             ("cracking_moment", "Cracking moment", design.cracking_moment, "kNm"),
@@ -94,4 +102,13 @@ class Analysis:
             ("design_deflection", "Design deflection after 33 days", movement, "mm"),
         ]
         published = [Result(key, label, float(value), unit) for key, label, value, unit in results]
-        return Outcome(published, design.warnings())
+        return Outcome(published, design.warnings() + self._upward_warning())
+
+    def _upward_warning(self) -> list[str]:
+        beta = find_design_point(self.deflection.replace(downward=-1.0).space).beta.item()
+        if not beta < min(self.deflection_form.beta + 0.5, 4):
+            return []
+        return [
+            f"This beam may also rise by more than the limit, with β = {beta:.2f}. "
+            "As in the thesis, β in deflection counts downward movement only."
+        ]

@@ -218,6 +218,13 @@ class Design:
                 f"The factored moment, {self.factored_moment:.0f} kNm, "
                 f"exceeds the design resistance, {self.resistance:.0f} kNm."
             )
+        # To the tenth of a millimetre, at which the thesis finds its own beam just within.
+        movement = abs(round(float(self.deflections().after_partitions), 1))
+        if movement > self.inputs.deflection_limit:
+            notes.append(
+                f"The design deflection, {movement:.1f} mm, "
+                f"exceeds the limit, {self.inputs.deflection_limit:g} mm."
+            )
         if not self.ultimate().yielded:
             notes.append(
                 "The concrete crushes before the strand yields. Failure is brittle, "

@@ -29,7 +29,10 @@ def flexure(design: Design) -> Problem:
 
 
 def deflection(design: Design) -> Problem:
-    """Eq. 5-14, in mm: the limit, less the movement after the partitions go in."""
+    """Eq. 5-14, in mm: the limit, less the movement after the partitions go in.
+
+    The movement is taken downward, as in the thesis, unless `downward` is set to -1.
+    """
 
     def margin(**values: Real) -> Real:
         x = SimpleNamespace(**values)
@@ -42,10 +45,10 @@ def deflection(design: Design) -> Problem:
             (x.eta_inf, x.phi_inf),
         )
         long = x.e_inf * (parts.prestress_long + parts.sustained_long) + parts.variable
-        return x.limit - x.e_i * (long - x.e_t * parts.early)
+        return x.limit - x.downward * x.e_i * (long - x.e_t * parts.early)
 
     random = statistics.variables(statistics.DEFLECTION, design)
-    return Problem(margin, {**random, "limit": design.inputs.deflection_limit})
+    return Problem(margin, {**random, "limit": design.inputs.deflection_limit, "downward": 1.0})
 
 
 def at_means(problem: Problem, *names: str) -> Problem:

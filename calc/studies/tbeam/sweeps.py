@@ -1,10 +1,10 @@
 """The T-beam's problems as batches: sensitivities, and the work that the thesis left for later."""
 
-import numpy as np
+from functools import partial
 
-from calc.arrays import Array, Real, root
+from calc.arrays import Real
 from calc.reliability.distributions import LogNormal, Normal
-from calc.reliability.first_order import form
+from calc.reliability.inverse import inverse_design
 from calc.reliability.problem import Problem
 from calc.studies.tbeam.analysis import Analysis
 from calc.studies.tbeam.design import DEAD_FACTOR, LIVE_FACTOR
@@ -60,10 +60,6 @@ def loaded_to(analysis: Analysis, utilisation: Real, load_ratio: Real) -> Proble
     return scaled(problem, "ML", load_ratio * dead / design.live_moment)
 
 
-def resistance_factor(analysis: Analysis, target: Real, load_ratio: Real) -> Array:
-    """The factor on the design resistance that gives a target β; NaN outside 0.05 to 2."""
-
-    def excess(factor: Array, target: Array, load_ratio: Array) -> Array:
-        return np.asarray(form(loaded_to(analysis, factor, load_ratio)).beta) - target
-
-    return root(excess, 0.05, 2.0, target, load_ratio)
+def resistance_factor(analysis: Analysis, target: Real, load_ratio: Real) -> Real:
+    """The factor on the design resistance that gives a target β."""
+    return inverse_design(partial(loaded_to, analysis), target, (0.05, 2.0), (load_ratio,))
