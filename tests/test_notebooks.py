@@ -12,6 +12,12 @@ BY_NAME = {path.stem: path for path in notebooks()}
 # Expected values are the papers' own, or independent checks; see each study's ledger.
 RUNS = [
     ("ledger", {}, {"drifted": 0}),
+    # OpenTURNS gives the β values and Pf; the normal ones are 150/√1800 and 200/√(35² + 30²).
+    ("reliability", {}, {"beta": 2.8952, "beta_normal": 3.5355, "pf_exact": 1.9088e-03}),
+    ("reliability", {"resistance_mean": 350}, {"beta": 3.442, "beta_normal": 4.3386}),
+    # Each side of the post fails at β = margin / √(0.05² + 0.15²), or with 0.12 for 0.15.
+    ("sampling", {}, {"beta_form": 3.1623, "modes": 2}),
+    ("sampling", {"moment_std": 24}, {"beta_form": 3.8462, "modes": 2}),
     (
         "tbeam",
         {},

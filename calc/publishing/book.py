@@ -77,7 +77,8 @@ def _execute(cache: Path, progress: Callable[[str], None]) -> list[Path]:
 
 
 def _stage_prose(stage: Path) -> None:
-    shutil.copytree(SOURCES / "book", stage / "book", ignore=shutil.ignore_patterns(".*"))
+    for folder in ("book", "examples"):
+        shutil.copytree(SOURCES / folder, stage / folder, ignore=shutil.ignore_patterns(".*"))
     shutil.copy(SOURCES / "_toc.yml", stage)
     (stage / "notebooks").mkdir()
     config = yaml.safe_load((SOURCES / "_config.yml").read_text(encoding="utf-8"))

@@ -1,0 +1,79 @@
+"""Drawings for the lessons, and standard normal space in two variables."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from calc.arrays import Array
+from calc.display.figures import BLUE, CONCRETE, GREY, INK, RED, arrow, drawing
+from calc.reliability.first_order import FormResult
+from calc.reliability.problem import Problem
+from calc.reliability.variable import Variable
+
+
+def hanger(axes: Axes) -> None:
+    """A rod that hangs a load from a ceiling."""
+    axes.fill([-1, 1, 1, -1], [3, 3, 3.3, 3.3], facecolor=CONCRETE, edgecolor=INK, hatch="///")
+    axes.plot([0, 0], [3, 1.2], color=BLUE, linewidth=4, solid_capstyle="butt")
+    axes.fill([-0.7, 0.7, 0.7, -0.7], [0.8, 0.8, 1.2, 1.2], facecolor=CONCRETE, edgecolor=INK)
+    arrow(axes, (0, 0.8), (0, 0), RED)
+    axes.text(0.15, 2.1, "strength $R$", color=BLUE)
+    axes.text(0.15, 0.2, "load $S$", color=RED)
+    drawing(axes)
+
+
+def post(axes: Axes) -> None:
+    """A post under an axial load, and a moment that may turn either way."""
+    axes.fill([-1, 1, 1, -1], [-0.3, -0.3, 0, 0], facecolor=CONCRETE, edgecolor=INK, hatch="///")
+    axes.fill([-0.15, 0.15, 0.15, -0.15], [0, 0, 2.4, 2.4], facecolor=CONCRETE, edgecolor=INK)
+    arrow(axes, (0, 3.4), (0, 2.4), BLUE)
+    bend = {"arrowstyle": "<|-|>", "color": RED, "connectionstyle": "arc3,rad=-0.7"}
+    axes.annotate("", (0.6, 2.3), (-0.6, 2.3), arrowprops=bend)
+    axes.text(0.1, 3.15, "$N$", color=BLUE)
+    axes.text(0.65, 2.4, "$M$", color=RED)
+    drawing(axes)
+
+
+def density(axes: Axes, variable: Variable, label: str, color: str) -> None:
+    """A variable's probability density, named at its peak."""
+    x = variable.from_standard(np.linspace(-4.5, 4.5, 300))
+    height = np.gradient(variable.cdf(x), x)
+    axes.fill_between(x, height, color=color, alpha=0.25, linewidth=0)
+    axes.plot(x, height, color=color)
+    peak = x[np.argmax(height)], height.max()
+    axes.annotate(label, peak, (0, 3), textcoords="offset points", color=color, ha="center")
+    axes.set_yticks([])
+    axes.margins(y=0.12)
+    axes.spines["left"].set_visible(False)
+
+
+def standard_space(
+    axes: Axes, problem: Problem, point: FormResult | None = None, reach: float = 6
+) -> None:
+    """The failure region over rings of equal density, with a design point and FORM's plane."""
+    u = np.linspace(-reach, reach, 121)
+    grid = np.array(np.meshgrid(u, u))
+    g = problem.space.margin(grid.reshape(2, -1, 1)).reshape(grid.shape[1:])
+    if g.min() < 0 < g.max():
+        axes.contourf(u, u, g, [g.min(), 0], colors=[RED], alpha=0.15)
+        axes.contour(u, u, g, [0], colors=[RED], linewidths=1.5)
+    turn = np.linspace(0, 2 * np.pi, 61)
+    for radius in range(1, int(reach)):
+        axes.plot(radius * np.cos(turn), radius * np.sin(turn), color=GREY, alpha=0.35, lw=0.6)
+    if point:
+        alpha = np.array(list(point.alpha.values()))
+        star = point.beta * alpha
+        plane = star + np.outer([-2 * reach, 2 * reach], [-alpha[1], alpha[0]])
+        axes.plot(*plane.T, "--", color=INK, linewidth=1)
+        axes.plot([0, star[0]], [0, star[1]], "-o", color=INK, markersize=4, linewidth=1.2)
+    first, second = (f"$u_{{{name}}}$" for name in problem.space.names)
+    axes.set(
+        xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", xlabel=first, ylabel=second
+    )
+    axes.grid(False)
+
+
+def scatter(axes: Axes, problem: Problem, u: Array) -> None:
+    """Points of shape (2, count) in standard normal space, with those that fail as crosses."""
+    fails = problem.space.margin(u[..., None])[:, 0] <= 0
+    axes.plot(*u[:, ~fails], ".", color=BLUE, markersize=2)
+    axes.plot(*u[:, fails], "x", color=RED, markersize=3, markeredgewidth=0.7)
