@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from scipy import integrate, stats
 
-from calc import Gamma, Gumbel, LogNormal, Normal, Problem, Uniform
+from calc import Exponential, Gamma, Gumbel, LogNormal, Normal, Problem, Uniform
 from calc.inputs.declarations import Declaration
 from calc.inputs.formula import Formula
 
@@ -51,6 +51,7 @@ def public() -> Known:
 def awkward() -> Known:
     """Corners, steps, islands, many modes and many variables, from Pf = 0.5 down to 1e-9."""
     total, squares = _each("#", 100), _each("#^2", 100, first=2)
+    groups = ", ".join(f"min({_each('#', i + 3, ', ', i)})" for i in range(1, 100, 4))
     log_std = np.sqrt(np.log1p(0.2**2))
     gumbel = stats.gumbel_r(1 - np.euler_gamma * 0.2 * 6**0.5 / np.pi, 0.2 * 6**0.5 / np.pi)
     return {
@@ -120,6 +121,20 @@ def awkward() -> Known:
         "corner of a cube": (
             _problem("x1 + x2 + x3 - 0.002", 3, Uniform(lower=0, upper=1)),
             0.002**3 / 6,
+        ),
+        "mode in other units": (
+            _problem(
+                f"min(100*({_each('#', 40, first=2)} - 15), 19 - x1)", 40, Exponential(mean=1)
+            ),
+            stats.gamma.cdf(15, 39) + np.exp(-19),
+        ),
+        "ball at the origin": (
+            _problem(f"min({_each('#^2', 25, first=2)} - 4, 5.3 - x1)", 25),
+            stats.chi2.cdf(4, 24) + tail(5.3),
+        ),
+        "25 groups of four": (
+            _problem(f"2.6 - max({groups})", 100),
+            25 * tail(2.6) ** 4,
         ),
         "undefined tail": (_problem("sqrt(x1 + 4.5) + 1 + 0*x2"), tail(4.5)),
     }

@@ -72,7 +72,7 @@ class Document:
                 raise RecursionError
             return model.model_validate(tomllib.loads(self._text))
         except ValidationError as error:
-            raise self._explained(error.errors()[0]) from None
+            raise self._explained(error.errors()[0], model) from None
         except RecursionError:
             raise self.error("its brackets or keys are nested too deeply") from None
         except ValueError as error:
@@ -97,10 +97,14 @@ class Document:
         path = "".join(f".{k}" if isinstance(k, str) else f"[{k + 1}]" for k in keys).lstrip(".")
         return InputError(f"{self.path}{line}: {path}{': ' if path else ''}{message}")
 
-    def _explained(self, problem: Any) -> InputError:
+    def _explained(self, problem: Any, model: type[Head]) -> InputError:
         keys, kind = problem["loc"], problem["type"]
         if kind == "unknown_key":
             return self.error(problem["msg"], *keys, problem["ctx"]["key"])
+        if len(keys) == 2 and keys[1] in model.model_fields:
+            return self.error(
+                f"move this line above the first [heading], out of [{keys[0]}]", *keys
+            )
         if kind == "missing":
             return self.error(f"add the missing key {keys[-1]!r}", *keys[:-1])
         reason = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")

@@ -1,6 +1,7 @@
 """Formulas as functions of named arrays."""
 
 from collections.abc import Callable, Collection, Mapping
+from copy import copy
 from functools import reduce
 from typing import Any
 
@@ -49,6 +50,19 @@ class Formula:
         for node in self.tree.walk():
             if fault := _fault(node, declared):
                 raise pointing(text, node.position, fault)
+
+    @property
+    def branches(self) -> list["Formula"]:
+        """The arguments of an outermost `min`, each of which is a way to fail."""
+        found, pending = [], [self.tree]
+        while pending:
+            node = pending.pop()
+            if (node.kind, node.text) == ("call", "min"):
+                pending += node.children
+            else:
+                found.append(copy(self))
+                found[-1].tree = node
+        return found if len(found) > 1 else []
 
     def __call__(self, /, **values: Real) -> Real:
         with np.errstate(all="ignore"):

@@ -47,5 +47,7 @@ def read_problem(path: Path) -> ProblemFile:
     with document.at():
         problem = Problem(formula, {**used, **content.constants}, pairs)
     unused = ", ".join(name for name in variables if name not in used)
-    notes = (f"The limit state does not use {unused}.",) if unused else ()
+    notes: tuple[str, ...] = (f"The limit state does not use {unused}.",) if unused else ()
+    if 0 < (content.target_beta or 0) < 0.1:
+        notes += ("target_beta looks like a probability. It is an index, such as 3.8.",)
     return ProblemFile(content, problem, notes)

@@ -1,5 +1,6 @@
 """A failure probability that says how far to trust it, with no method to choose."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -112,9 +113,12 @@ def _essential(problem: Problem) -> Problem:
     if problem.space.shape or not set(used) & set(problem.space.names):
         return problem
 
-    def limit_state(**values: Any) -> Any:
-        return problem.limit_state(**{name: values[name] for name in used})
+    def in_declared_order(function: Callable[..., Any]) -> Callable[..., Any]:
+        return lambda **values: function(**{name: values[name] for name in used})
 
+    limit_state = in_declared_order(problem.limit_state)
+    branches = getattr(problem.limit_state, "branches", ())
+    vars(limit_state)["branches"] = list(map(in_declared_order, branches))
     pairs = {pair: rho for pair, rho in problem.correlations.items() if set(pair) <= set(used)}
     return Problem(limit_state, {name: problem.variables[name] for name in sorted(used)}, pairs)
 

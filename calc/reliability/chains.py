@@ -33,12 +33,13 @@ def scout(event: Event, budget: int) -> Array:
     Samples with inflated deviations land in the event wherever it is, even where the margin is
     flat or misleading. Chains from them then settle into its nearest likely part.
     """
-    scales, count = (1.4, 2.0, 3.0, 4.5), min(budget // 5, 2**21 // event.size)
+    scales, count = (0.35, 0.7, 1.4, 2.0, 3.0, 4.5), min(budget // 6, 2**21 // event.size)
     steps = int(np.clip(budget // 200, 10, 60 if event.size <= 10 else 200))
     chains = min(budget // 5 // steps, 256)
     hits = []
     for scale in scales:
-        u = scale * event.normal(count)
+        # Shrunk samples find a region around the origin, which in many dimensions is rare too.
+        u = scale * event.normal(count if scale > 1 else count // 20)
         hits.append(u[:, event.margin(u) <= 0])
     u = np.hstack(hits)
     if not (u.size and chains):

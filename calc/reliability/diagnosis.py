@@ -50,8 +50,8 @@ def modes_note(modes: tuple[Mode, ...]) -> list[str]:
     if others - modes[1].share < 0.01:
         return [f"A second failure mode carries {modes[1].share:.0%} of the probability."]
     return [
-        f"There are {len(modes)} failure modes: the largest carries {modes[0].share:.0%} of the "
-        f"probability, and the second {modes[1].share:.0%}."
+        f"Failure can come in several modes: {len(modes)} design points were found, and there may "
+        f"be more. About {modes[0].share:.0%} of the probability lies nearest to the main one."
     ]
 
 

@@ -1,5 +1,8 @@
 """The event whose probability is sought, with a count of what the search for it has cost."""
 
+from collections.abc import Iterator
+from contextlib import suppress
+
 import numpy as np
 
 from calc.arrays import Array
@@ -17,7 +20,7 @@ class Event:
     """
 
     def __init__(self, problem: Problem, seed: int, budget: float = np.inf) -> None:
-        self.space = problem.space
+        self.space, self._problem = problem.space, problem
         if self.space.shape:
             raise InputError(
                 f"this method takes one problem, not a batch of shape {self.space.shape}; "
@@ -33,6 +36,21 @@ class Event:
     def left(self) -> float:
         """The evaluations that the budget still allows."""
         return self.budget - self.evaluations
+
+    def branches(self) -> Iterator["Event"]:
+        """Each way to fail that the limit state names, as an event that this one pays for."""
+        problem = self._problem
+        for branch in () if self.survival else getattr(problem.limit_state, "branches", ()):
+            with suppress(InputError):  # a branch may be infinite, and so never govern
+                part = Event(Problem(branch, problem.variables, problem.correlations), 0, self.left)
+                part.random = self.random
+                yield part
+                self.evaluations += part.evaluations
+
+    @property
+    def branch_count(self) -> int:
+        """How many `branches` there are."""
+        return len(getattr(self._problem.limit_state, "branches", ()))
 
     def normal(self, count: int) -> Array:
         """Independent standard normal points."""

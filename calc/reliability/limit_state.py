@@ -28,7 +28,7 @@ class LimitState:
         trials: Iterable[Mapping[str, Real]],
     ) -> None:
         self._function = function
-        self.arguments = _arguments(function, declared)
+        self.arguments = arguments_of(function, declared, "the limit state")
         self.vectorised = False
         for trial in trials:
             # A real fault shows again, uncaught, at the first single point.
@@ -99,10 +99,10 @@ def _as_margin(value: Any) -> Array:
     return g.astype(float, copy=False)
 
 
-def _arguments(function: Callable[..., Any], declared: list[str]) -> list[str]:
+def arguments_of(function: Callable[..., Any], declared: list[str], role: str) -> list[str]:
     """The declared names that the function takes. It may leave some unused, but not lack any."""
     if not callable(function):
-        raise InputError(f"the limit state must be a function of the variables, not {function!r}")
+        raise InputError(f"{role} must be a function of the variables, not {function!r}")
     parameters = inspect.signature(function).parameters.values()
     named = [p for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
     taken = [p.name for p in named if p.name in declared]
@@ -112,11 +112,10 @@ def _arguments(function: Callable[..., Any], declared: list[str]) -> list[str]:
         misspelt = get_close_matches(missing.name.casefold(), map(str.casefold, spare), cutoff=0.8)
         if missing.default is missing.empty or misspelt:
             raise InputError(
-                "the limit state takes an "
-                + unknown_name("variable", missing.name, spare or declared)
+                f"{role} takes an " + unknown_name("variable", missing.name, spare or declared)
             )
     if any(p.kind is p.VAR_KEYWORD for p in parameters):
         return declared
     if not taken:
-        raise InputError(f"the limit state must take the variables by name: {', '.join(declared)}")
+        raise InputError(f"{role} must take the variables by name: {', '.join(declared)}")
     return taken

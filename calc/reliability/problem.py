@@ -85,11 +85,13 @@ def _check_means(space: StandardSpace) -> None:
     if not np.isfinite(means).all():  # a distribution with no mean stands at its median
         medians = np.array(space.physical(np.zeros((len(means), 1, space.rows)), rows))[:, 0]
         means = np.where(np.isfinite(means), means, medians)
-    undefined = np.isnan(space.margin_at(list(means[:, None].copy()), rows)[0])
+    g = space.margin_at(list(means[:, None].copy()), rows)[0]
+    undefined = ~np.isfinite(g)
     if undefined.any():
         row = int(np.argmax(undefined))
         point = ", ".join(f"{n} = {x:g}" for n, x in zip(space.names, means[:, row], strict=True))
         raise InputError(
-            f"the limit state is NaN (undefined) at the means{at_index(row, space.shape)}: "
-            f"{point}. Look for a root or a logarithm of a negative number, or for 0/0"
+            f"the limit state is {'NaN (undefined)' if np.isnan(g[row]) else 'infinite'} at the "
+            f"means{at_index(row, space.shape)}: {point}. Look for a root or a logarithm of a "
+            "negative number, or for a division by zero"
         )

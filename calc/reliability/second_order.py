@@ -52,7 +52,10 @@ def sorm(problem: Problem) -> SormResult:
         far = ndtr(-distance) * np.prod(
             (1 + np.array([hazard, distance])[..., None] * outward) ** -0.5, axis=-1
         )
-    far[:, ~(far <= 1).all(axis=0)] = np.nan
+        # The two formulas part as the surface nears the sphere through the design point.
+        towards = np.minimum(outward, 0)
+        parting = np.prod((1 + distance[:, None] * towards) / (1 + hazard[:, None] * towards), -1)
+    far[:, ~((far <= 1).all(axis=0) & (parting < 1.6))] = np.nan
     if failed := np.count_nonzero(np.isnan(far[0]) & ~np.isnan(beta)):
         cause = "the surface bends towards the origin too sharply, or is not smooth; use assess"
         if not space.shape:
@@ -73,13 +76,16 @@ def _curvatures(space: StandardSpace, beta: Array, normal: Array) -> Array:
     tangents = np.linalg.svd(normal.T[good, None])[2][:, 1:].T  # (variable, tangent, row)
     centre, inner, outer = space.margin(u + normal[:, None, good] * [[0], [-1e-4], [1e-4]], good)
 
-    def second(along: Array) -> Array:
-        ahead, behind = (space.margin(u + step * along, good) for step in (_STEP, -_STEP))
-        return (ahead - 2 * centre + behind) / _STEP**2
+    def second(along: Array, step: float = _STEP) -> Array:
+        ahead, behind = (space.margin(u + side * step * along, good) for side in (1, -1))
+        return (ahead - 2 * centre + behind) / step**2
 
     diagonal = second(tangents)
     sums = np.array([second(tangents + tangents[:, [i]]) for i in range(size - 1)])
     hessian = ((sums - diagonal - diagonal[:, None]) / 2 / ((inner - outer) / 2e-4)).T
-    finite = np.isfinite(hessian).all(axis=(1, 2))
+    # At a corner nearby, a second difference depends on its step.
+    slope, wider = (inner - outer) / 2e-4, second(tangents, 10 * _STEP)
+    smooth = (abs(wider - diagonal) <= 0.3 * abs(diagonal) + 0.05 * slope).all(axis=0)
+    finite = np.isfinite(hessian).all(axis=(1, 2)) & smooth
     curvatures[good[finite]] = np.linalg.eigvalsh(hessian[finite])
     return curvatures

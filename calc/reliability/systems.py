@@ -35,7 +35,10 @@ def ditlevsen_bounds(*components: Problem) -> tuple[Real, Real]:
     Each component is replaced by its FORM plane, so they are exact bounds only if it is one.
     """
     variables, pairs = _shared(components)
-    results = [form(Problem(_on_any(c), variables, pairs)) for c in components]
+    parts = _flattened(components)
+    if any(hasattr(part.limit_state, "join") for part in parts):
+        raise InputError("a parallel system has no one FORM plane; assess the series instead")
+    results = [form(Problem(_on_any(part), variables, pairs)) for part in parts]
     beta = np.array([np.ravel(result.beta) for result in results])
     alpha = np.array([[np.ravel(a) for a in result.alpha.values()] for result in results])
     order = np.argsort(beta, axis=0)  # the likeliest first gives the narrowest bounds
@@ -63,7 +66,16 @@ def _system(components: Sequence[Problem], join: Callable[[Array, Array], Array]
     def limit_state(**values: Any) -> Array:
         return reduce(join, (margin(**values) / scale for margin, scale in parts))
 
+    vars(limit_state)["join"] = join
+    if join is np.minimum:
+        vars(limit_state)["components"] = components = _flattened(components)
+        vars(limit_state)["branches"] = list(map(_on_any, components))
     return Problem(limit_state, variables, pairs)
+
+
+def _flattened(components: Sequence[Problem]) -> list[Problem]:
+    """The components, with each series system among them replaced by its own."""
+    return [part for c in components for part in getattr(c.limit_state, "components", [c])]
 
 
 def _on_any(component: Problem) -> Callable[..., Any]:

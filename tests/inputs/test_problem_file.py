@@ -89,6 +89,8 @@ def test_text_stays_text_and_an_unused_variable_is_noted(betabook, saved):
         ("= []", '= ["MD", "ML", 0.3]', "should list triples"),
         ("= []", '= [["MD", "ML", 0.9], ["ML", "d", 0.9], ["MD", "d", -0.9]]', "positive definite"),
         ('"eM*', '"sqrt(-eM)*', "NaN (undefined) at the means"),
+        ("/per_kNm", "/0", "infinite at the means"),
+        ("eM = {", "correlations = []\neM = {", "move this line above"),
         ("title", "format = 2\ntitle", "reads format 1"),
         pytest.param("= []", "= " + "[" * 5000 + "]" * 5000, "nested too deeply", id="nesting"),
         pytest.param("title", "a." * 400_000 + "title", "nested too deeply", id="dots"),

@@ -36,9 +36,18 @@ def test_sorm_of_the_complement_and_of_one_variable():
     assert calc.sorm(Problem(lambda x: 3 - x, {"x": U})).beta == pytest.approx(3)
 
 
-def test_sorm_refuses_a_surface_that_wraps_the_origin():
-    with pytest.raises(ConvergenceError, match="does not apply"):
-        calc.sorm(Problem(lambda x, y: 9 - x**2 - y**2, XY))
+@pytest.mark.parametrize(
+    "surface",
+    [
+        lambda x, y: 9 - x**2 - y**2,
+        lambda x, y: 3 - 0.15 * x**2 - y,
+        lambda x, y: 3 + abs(x) - y,
+        lambda x, y: 3 - np.minimum(x, y),
+    ],
+)
+def test_sorm_refuses_a_corner_or_a_surface_that_wraps_the_origin(surface):
+    with pytest.raises(ConvergenceError):
+        calc.sorm(Problem(surface, XY))
 
 
 def test_design_points_of_four_branches():
@@ -90,6 +99,9 @@ def test_systems_of_independent_components_in_different_units():
     assert calc.assess(calc.parallel(a, b)).pf == pytest.approx(p * q, rel=0.08)
     assert calc.assess(calc.series(calc.parallel(a, b), c)).pf == pytest.approx(p * q + r, rel=0.08)
     assert calc.ditlevsen_bounds(a, b) == pytest.approx((p + q - p * q,) * 2)
+    assert calc.ditlevsen_bounds(calc.series(a, b), c) == calc.ditlevsen_bounds(a, b, c)
+    with pytest.raises(InputError, match="parallel system"):
+        calc.ditlevsen_bounds(calc.parallel(a, b), c)
 
 
 def test_ditlevsen_bounds_enclose_equally_correlated_components():
