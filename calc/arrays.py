@@ -70,3 +70,30 @@ def root(
 
     found = find_root(function, (lower, upper), args=args, tolerances={"fatol": within})
     return np.where(found.success, found.x, np.nan)
+
+
+def rising_root(
+    function: Callable[[Array], Array], guess: Array, lower: float, upper: float
+) -> Array:
+    """The zero, to 1e-11, of a function of order one that rises through it between two bounds.
+
+    This is Newton's method on secant slopes, which falls back on bisection where a step leaves the
+    bracket. It has a tenth of the overhead of `root`, and is for the innermost loops.
+    """
+    x, value = guess, function(guess)
+    slope: Real = 1.0
+    low: Real = lower
+    high: Real = upper
+    for turn in range(200):
+        going = abs(value) > 1e-11
+        if not going.any():
+            break
+        low, high = np.where(value < 0, x, low), np.where(value > 0, x, high)
+        trial = x - value / slope
+        inside = (trial > low) & (trial < high) & (turn < 10 or turn % 2 == 0)
+        trial = np.where(going, np.where(inside, trial, (low + high) / 2), x)
+        reached = function(trial)
+        with np.errstate(all="ignore"):
+            slope = np.fmax((reached - value) / (trial - x), 1e-30)
+        x, value = trial, reached
+    return x

@@ -5,9 +5,9 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from calc.arrays import Array, Mask, Real, require, root
+from calc.mechanics.rectangle import CRUSHING_STRAIN
 from calc.mechanics.tsection import TSection
 
-CRUSHING_STRAIN = 0.0035
 BLOCK_DEPTH = 0.9  # of the neutral axis depth
 
 
