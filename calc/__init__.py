@@ -3,6 +3,7 @@
 The names exported here are the stable interface. Those in subpackages serve the book.
 """
 
+from calc.calibration.calibrate import calibrate
 from calc.errors import ConvergenceError, InputError, ReliabilityWarning
 from calc.reliability.assessment import assess
 from calc.reliability.distributions import (
@@ -44,6 +45,7 @@ __all__ = [
     "Uniform",
     "Weibull",
     "assess",
+    "calibrate",
     "design_points",
     "ditlevsen_bounds",
     "form",

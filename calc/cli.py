@@ -17,6 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
+Seed = Annotated[int, typer.Option(help="Seed of the random numbers.", min=0)]
 Json = Annotated[bool, typer.Option("--json", help="Print strict JSON, and nothing else.")]
 
 
@@ -110,7 +111,7 @@ def assess(
     path: Annotated[Path, typer.Argument(metavar="PROBLEM.toml", help="The problem file.")],
     precision: Annotated[float, typer.Option(help="The c.o.v. of Pf to reach.")] = 0.02,
     budget: Annotated[float, typer.Option(help="The most evaluations to spend.")] = 3_000_000,
-    seed: Annotated[int, typer.Option(help="Seed of the random numbers.")] = 0,
+    seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
     """Find the failure probability of your own limit state, and how far to trust it."""
@@ -125,6 +126,31 @@ def assess(
         console.print_json(assessment.assessment_json(file, result))
     else:
         assessment.print_assessment(file, result, file.content.title or path.name)
+
+
+@app.command()
+def calibrate(
+    path: Annotated[Path, typer.Argument(metavar="RULE.toml", help="The rule file.")],
+    situations: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="Take the situations from CSV or Excel.")
+    ] = None,
+    method: Annotated[str | None, typer.Option(help="form or sampling.")] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Find the partial factors that keep your design rule nearest to a target."""
+    from calc.display import calibration, console
+    from calc.inputs.rule_file import RuleFile
+
+    with _plain_errors():
+        file = RuleFile(path, situations)
+        result = file.calibrate(method, seed)
+        if as_json:
+            console.print_json(calibration.calibration_json(file, result))
+        else:
+            calibration.print_calibration(file, result, file.content.title or path.name)
+    if result.status != "optimal":
+        raise typer.Exit(1)
 
 
 def _assignments(changes: list[str], seed: int | None) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """A user's file as text, however their editor saved it."""
 
 import codecs
+import re
 from pathlib import Path
 
 from calc.errors import InputError
@@ -12,6 +13,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+_CODE_PAGES = ["cp1252", "cp1251", "cp1250", "cp1253", "gbk", "cp932", "cp949", "cp950"]
 
 
 def read_bytes(path: Path, most: int) -> bytes:
@@ -37,3 +41,21 @@ def decode(data: bytes) -> str:
             f"line {line} is not valid {encoding.upper()}; save the file as UTF-8"
         ) from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def decode_any(data: bytes) -> tuple[str, str]:
+    """As `decode`, but a Windows code page will do. Its name comes second; empty for Unicode."""
+    try:
+        return decode(data), ""
+    except InputError:
+        if data.startswith((codecs.BOM_UTF8, *(mark for mark, _ in _MARKS))):
+            raise
+    code_page = "cp1252"
+    # Western text has its accented letters one or two at a time; other scripts have runs of them.
+    if re.search(rb"[\x80-\xff]{3}|(?:[\x81-\xfe][\x40-\x7e\x80-\xfe]){3}", data):
+        from charset_normalizer import from_bytes
+
+        lines = b"\n".join([line for line in data.split(b"\n") if not line.isascii()][:200])
+        if guess := from_bytes(lines, cp_isolation=_CODE_PAGES).best():
+            code_page = guess.encoding
+    return decode(data.decode(code_page, "replace").encode()), code_page

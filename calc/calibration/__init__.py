@@ -1,0 +1,1 @@
+"""Choosing partial factors so that β stays near a target over many designs."""

@@ -1,0 +1,105 @@
+"""Finding the best factors, and how far they can move at little cost."""
+
+import numpy as np
+
+from calc.arrays import Array
+from calc.calibration.objective import Objective
+
+_AT_BOUND = 1e-4
+
+
+def optimise(objective: Objective, starts: int = 3) -> tuple[Array, bool]:
+    """The best scaled factors from several starts, and whether that descent converged."""
+    size = len(objective.free)
+    scattered = np.random.default_rng(0).uniform(0.02, 0.98, (32 if starts > 1 else 0, size))
+    points = np.vstack([np.full(size, 0.5), scattered])
+    values = objective.value(objective.betas(points))
+    if not (values < 1e300).any():
+        raise objective.missing(points[0])
+    if not size:
+        return points[0], True
+    values[0] = 0 if values[0] < 1e300 else values[0]
+    usable = (
+        p
+        for p in points[np.argsort(values)[:starts]]
+        if np.isfinite(objective.linearised(p)[0]).all()
+    )
+    ends = [descend(objective, point) for point in usable]
+    if not ends:
+        raise objective.missing(points[np.argmin(values)])
+    betas = objective.betas(np.array([x for x, _ in ends]))
+    merits = objective.value(betas) + 1e3 * np.maximum(objective.shortfall(betas) - 1e-4, 0)
+    # Among equals the first stands, so that a factor which does not matter stays near its middle.
+    return ends[int(np.argmax(merits <= merits.min() + 1e-7))]
+
+
+def descend(objective: Objective, x: Array) -> tuple[Array, bool]:
+    """Bounded least squares from one start. A broken floor enters as a penalty that stiffens."""
+    from scipy.optimize import least_squares
+
+    root_weights = np.sqrt(objective.weights)
+
+    def residuals(x: Array, stiffness: float) -> Array:
+        betas = objective.linearised(x)[0]
+        below = np.minimum(betas - objective.floor, 0)
+        return np.r_[root_weights * (betas - objective.target), stiffness * below]
+
+    def jacobian(x: Array, stiffness: float) -> Array:
+        betas, slopes = objective.linearised(x)
+        below = stiffness * (betas < objective.floor)
+        return np.vstack([root_weights[:, None] * slopes, below[:, None] * slopes])
+
+    tolerance = objective.step / 100
+    for stiffness in (1.0, 10.0, 100.0, 1000.0):
+        found = least_squares(
+            residuals,
+            x,
+            jacobian,
+            (0, 1),
+            args=(stiffness,),
+            xtol=tolerance,
+            ftol=tolerance / 10,
+            gtol=1e-12,
+            max_nfev=200,
+        )
+        x = found.x
+        if objective.shortfall(objective.linearised(x)[0]) == 0:
+            break
+    return np.where(x < _AT_BOUND, 0, np.where(x > 1 - _AT_BOUND, 1, x)), found.status > 0
+
+
+def flat_range(objective: Objective, best: Array, index: int, level: float) -> tuple[float, float]:
+    """How low and high one scaled factor can go, the others following, below an objective level."""
+    from scipy.optimize import minimize
+
+    floor = min(objective.floor, objective.linearised(best)[0].min()) - 1e-4
+
+    def room(betas: Array) -> Array:
+        above = np.minimum(betas - floor, 1e3)
+        return np.nan_to_num(np.r_[1 - objective.value(betas) / level, above], nan=-1e3).clip(
+            min=-1e6
+        )
+
+    def room_slopes(x: Array) -> Array:
+        betas, slopes = map(np.nan_to_num, objective.linearised(x))
+        own = -2 * (objective.weights * (betas - objective.target)) @ slopes / level
+        return np.vstack([own, slopes * np.isfinite(floor)])
+
+    limit = {"type": "ineq", "fun": lambda x: room(objective.linearised(x)[0]), "jac": room_slopes}
+    ends = []
+    for push in np.outer([0.2, -0.2], np.eye(best.size)[index]):
+        far = minimize(
+            lambda x, push: (push @ x, push),
+            best,
+            (push,),
+            "SLSQP",
+            jac=True,
+            bounds=[(0, 1)] * best.size,
+            constraints=limit,
+            options={"ftol": 1e-5, "maxiter": 30},
+        ).x
+        # Only a point that is seen to qualify counts, in case the search ended outside.
+        line = best + np.linspace(1, 0, 11)[:, None] * (far - best)
+        qualifies = [room(betas).min() > -0.01 for betas in objective.betas(line)]
+        ends.append(float(line[np.argmax(qualifies), index]))
+    return min(ends[0], best[index]), max(ends[1], best[index])

@@ -1,0 +1,13 @@
+"""Rating factors."""
+
+from calc.arrays import Real
+
+
+def rating_factor(
+    capacity: Real, dead: Real, live: Real, dead_factor: Real, live_factor: Real
+) -> Real:
+    """Capacity left after the factored dead load, as a multiple of the factored live load.
+
+    A value of 1 just meets the design rule. All three effects share one unit.
+    """
+    return (capacity - dead_factor * dead) / (live_factor * live)

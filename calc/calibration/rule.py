@@ -1,0 +1,97 @@
+"""A design rule over its situations: from factors to designs, and from designs to β."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from calc.arrays import Array, Real, as_finite, require, root
+from calc.errors import InputError
+from calc.reliability.limit_state import arguments_of
+from calc.reliability.problem import Problem
+from calc.reliability.starts import find_design_point
+
+_SIZES = np.geomspace(1e-12, 1e18, 121)
+
+
+class Rule:
+    """The design equations, the quantity that they fix, and the problem that a design poses."""
+
+    def __init__(
+        self,
+        problem: Callable[..., Problem],
+        equations: Callable[..., Any] | Sequence[Callable[..., Any]],
+        solve_for: str,
+        situations: Mapping[str, Any],
+        factors: Sequence[str],
+    ) -> None:
+        columns = {name: as_finite(values, name) for name, values in situations.items()}
+        counts = {column.size for column in columns.values()} - {1}
+        flat = all(column.ndim <= 1 for column in columns.values())
+        require(
+            len(counts) <= 1 and flat, "situations must give each name one value, or one for each"
+        )
+        self.count, self.solve_for = max(counts, default=1), solve_for
+        self.situations = {name: np.broadcast_to(c, self.count) for name, c in columns.items()}
+        names = [solve_for, *self.situations, *factors]
+        if twice := {name for name in names if names.count(name) > 1}:
+            raise InputError(f"{twice.pop()} has two roles among solve_for, situations and factors")
+        listed = equations if isinstance(equations, Sequence) else [equations]
+        require(len(listed) > 0, "the design rule needs at least one equation")
+        self._equations = [(e, arguments_of(e, names, "the design rule")) for e in listed]
+        self._problem = problem, arguments_of(problem, [solve_for, *self.situations], "problem")
+        require(solve_for in self._problem[1], f"problem must depend on {solve_for}")
+        taken = {name for _, arguments in self._equations for name in arguments}
+        for name in (solve_for, *factors):
+            require(name in taken, f"the design rule does not use {name}")
+
+    def designs(self, factors: Mapping[str, Real]) -> Array:
+        """The value at which each situation just meets the worst equation; NaN if there is none.
+
+        Where there are several, it is the smallest positive one.
+        """
+        known = {**self.situations, **factors}
+        given = np.broadcast_arrays(np.zeros(self.count), *known.values())[1:]
+
+        def reserve(design: Array, *values: Array) -> Array:
+            named = dict(zip(known, values, strict=True)) | {self.solve_for: design}
+            with np.errstate(all="ignore"):
+                each = (e(**{name: named[name] for name in names}) for e, names in self._equations)
+                return reduce(
+                    np.minimum, each, np.full(np.broadcast(design, *values).shape, np.inf)
+                )
+
+        found = np.full(given[0].shape, np.nan)
+        for sizes in (_SIZES, -_SIZES):
+            signs = np.sign(reserve(sizes.reshape(-1, *[1] * found.ndim), *given))
+            crossed = signs[:-1] * signs[1:] <= 0
+            first = crossed.argmax(axis=0)
+            ends = np.sort([sizes[first], sizes[first + 1]], axis=0)
+            solved = np.where(crossed.any(axis=0), root(reserve, ends[0], ends[1], *given), np.nan)
+            found = np.where(np.isnan(found), solved, found)
+            if not np.isnan(found).any():
+                break
+        return found
+
+    def problem(self, designs: Real, situation: Any = slice(None)) -> Problem:
+        """The reliability problem of these designs, in all situations or in one."""
+        make, names = self._problem
+        values = {name: column[situation] for name, column in self.situations.items()}
+        values[self.solve_for] = np.asarray(designs)
+        return make(**{name: values[name] for name in names})
+
+    def form_betas(self, factors: Mapping[str, Real]) -> Array:
+        """FORM's β for each design; NaN where there is no design, or FORM does not converge."""
+        designs = self.designs(factors)
+        solved = ~np.isnan(designs)
+        betas = np.full(designs.shape, np.nan)
+        if solved.any():
+            situation = np.broadcast_to(np.arange(self.count), designs.shape)[solved]
+            space = self.problem(designs[solved], situation).space
+            require(
+                space.rows == situation.size,
+                f"problem must use {self.solve_for}, and hold no array of its own",
+            )
+            betas[solved] = find_design_point(space).beta
+        return betas

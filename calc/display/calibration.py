@@ -1,0 +1,61 @@
+"""A calibration as tables and as JSON."""
+
+from typing import Any
+
+from calc.calibration.result import Calibration
+from calc.display import console
+from calc.inputs.rule_file import RuleFile
+
+
+def factor_columns(result: Calibration) -> dict[str, list[Any]]:
+    """The factors, with their rounded values and flat ranges."""
+    ranges = {name: f"{low:.2f} to {high:.2f}" for name, (low, high) in result.flat_ranges.items()}
+    return {
+        "Factor": list(result.factors),
+        "Best": [f"{value:.3f}" for value in result.factors.values()],
+        "Rounded": [f"{value:.2f}" for value in result.rounded.factors.values()],
+        "Nearly flat over": [ranges.get(name, "fixed") for name in result.factors],
+    }
+
+
+def situation_columns(file: RuleFile, result: Calibration) -> dict[str, Any]:
+    """The situations, with their β values."""
+    given = {f"{name} ": column for name, column in file.situations.values.items()}
+    betas = {"β": result.betas, "β, rounded factors": result.rounded.betas}
+    return {"Situation": file.situations.names, "Weight": result.weights, **given, **betas}
+
+
+def summary(result: Calibration) -> list[str]:
+    """The objective, the cost of rounding, and the active constraints."""
+    return [
+        f"Objective: {result.objective:.4g}, against a target of β = {result.target_beta:g}. "
+        f"Rounding makes it {result.rounded.objective:.4g}.",
+        f"Active constraints: {'; '.join(result.active) or 'none'}.",
+    ]
+
+
+def print_calibration(file: RuleFile, result: Calibration, title: str) -> None:
+    """The factors, the situations, and the warnings."""
+    tables = {
+        f"{title}: {result.status}": factor_columns(result),
+        "Situations": situation_columns(file, result),
+    }
+    for heading, columns in tables.items():
+        console.table(heading, list(columns), zip(*columns.values(), strict=True))
+    for line in summary(result):
+        console.say(line)
+    console.caution([*file.situations.notes, *result.warnings])
+
+
+def calibration_json(file: RuleFile, result: Calibration) -> dict[str, Any]:
+    """The same for programs."""
+    return {
+        "factors": result.factors,
+        "betas": result.betas,
+        "objective": result.objective,
+        "status": result.status,
+        "active": result.active,
+        "rounded": vars(result.rounded),
+        "flat_ranges": result.flat_ranges,
+        "warnings": [*file.situations.notes, *result.warnings],
+    }

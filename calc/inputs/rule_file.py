@@ -1,0 +1,184 @@
+"""Rule files."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import field_validator
+
+from calc.arrays import Array, Real
+from calc.calibration.calibrate import METHODS, calibrate
+from calc.calibration.result import Calibration
+from calc.errors import unknown_name
+from calc.inputs.declarations import Declaration, Declarations, check_names, margin_formula
+from calc.inputs.document import Document, Section
+from calc.inputs.situations import read_situations
+from calc.inputs.syntax import parse
+from calc.reliability.problem import Problem
+
+MAX_FACTORS = 30
+_NUMBERS = ("mean", "std", "cov", "nominal", "bias", "lower", "upper")
+
+
+class Bounds(Section):
+    """A factor's range."""
+
+    lower: float
+    upper: float
+
+
+class Dependent(Declaration):
+    """A random variable whose numbers may be formulas in the situation's values."""
+
+    mean: Any = None
+    std: Any = None
+    cov: Any = None
+    nominal: Any = None
+    bias: Any = None
+    lower: Any = None
+    upper: Any = None
+
+    @field_validator(*_NUMBERS)
+    @classmethod
+    def _number_or_formula(cls, value: Any) -> Any:
+        if type(value) not in (int, float, str):
+            raise ValueError("should be a number, or a formula in quotes")
+        return value
+
+
+class Content(Declarations):
+    """The keys of a rule file."""
+
+    design_rule: list[str]
+    solve_for: str
+    target_beta: float
+    minimum_beta: float | None = None
+    method: str = "form"
+    situations: Any = None
+    factors: dict[str, Bounds]
+    variables: dict[str, Dependent]
+
+    @field_validator("design_rule", mode="before")
+    @classmethod
+    def _one_or_more(cls, value: Any) -> Any:
+        return [value] if isinstance(value, str) else value
+
+    @field_validator("factors", mode="before")
+    @classmethod
+    def _fixed_or_bounded(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        return {
+            k: {"lower": v, "upper": v} if type(v) in (int, float) else v for k, v in table.items()
+        }
+
+
+class RuleFile:
+    """A design rule from a TOML file, checked. `table` replaces the file's own situations."""
+
+    def __init__(self, path: Path, table: Path | None = None) -> None:
+        self._document = document = Document(path)
+        self.content = content = document.read(Content)
+        texts: dict[tuple[Any, ...], str] = {("limit_state",): content.limit_state}
+        texts |= {("design_rule", i): text for i, text in enumerate(content.design_rule)}
+        for name, declared in content.variables.items():
+            texts |= {
+                ("variables", name, key): v
+                for key, v in declared
+                if key in _NUMBERS and isinstance(v, str)
+            }
+        mentioned = set()
+        for keys, text in texts.items():
+            with document.at(*keys):
+                mentioned |= {node.text for node in parse(text).walk() if node.kind == "name"}
+        declared_names = {
+            content.solve_for,
+            *content.constants,
+            *content.factors,
+            *content.variables,
+        }
+        self.situations = read_situations(
+            document, table or content.situations, mentioned - declared_names
+        )
+
+        fixed: dict[str, Any] = {
+            "constants": content.constants,
+            "situations": self.situations.values,
+            "solve_for": [content.solve_for],
+        }
+        check_names(document, **fixed, factors=content.factors, variables=content.variables)
+        known = {name for names in fixed.values() for name in names}
+        scopes: dict[str, Any] = {
+            "limit_state": content.variables,
+            "design_rule": content.factors,
+            "variables": (),
+        }
+        self._formulas = {}
+        for keys, text in texts.items():
+            with document.at(*keys):
+                self._formulas[keys] = margin_formula(text, known | {*scopes[keys[0]]})
+        self._check_use()
+
+    def calibrate(self, method: str | None = None, seed: int = 0) -> Calibration:
+        """The optimal factors."""
+        content = self.content
+        equations = [f for keys, f in self._formulas.items() if keys[0] == "design_rule"]
+        return calibrate(
+            self._problem,
+            [partial(equation, **content.constants) for equation in equations],
+            solve_for=content.solve_for,
+            situations=self.situations.values,
+            factors={
+                name: (bounds.lower, bounds.upper) for name, bounds in content.factors.items()
+            },
+            target_beta=content.target_beta,
+            weights=self.situations.weights,
+            minimum_beta=content.minimum_beta,
+            method=method or content.method,
+            seed=seed,
+        )
+
+    def _problem(self, /, **values: Array) -> Problem:
+        known: dict[str, Real] = {**self.content.constants, **values}
+        variables, present = {}, {}
+        for name, declared in self.content.variables.items():
+            numbers = {
+                k[2]: f(**known) for k, f in self._formulas.items() if k[:2] == ("variables", name)
+            }
+            # A load that a situation lacks has no spread: a stand-in is drawn, and then ignored.
+            for key in {"nominal", "mean"} & numbers.keys() if declared.std is None else ():
+                present[f"{name} is present"] = 1.0 * (numbers[key] != 0)
+                numbers[key] = np.where(numbers[key] == 0, 1.0, numbers[key])
+            with self._document.at("variables", name):
+                variables[name] = declared.variable(**numbers)
+
+        def limit_state(**x: Real) -> Real:
+            drawn = {name: x[name] * x.get(f"{name} is present", 1.0) for name in variables}
+            return self._formulas["limit_state",](**x | drawn)
+
+        with self._document.at():
+            return Problem(
+                limit_state, {**variables, **present, **known}, self.content.correlations
+            )
+
+    def _check_use(self) -> None:
+        document, content = self._document, self.content
+        in_rule = {
+            n for keys, f in self._formulas.items() if keys[0] == "design_rule" for n in f.names
+        }
+        in_problem = {
+            n for keys, f in self._formulas.items() if keys[0] != "design_rule" for n in f.names
+        }
+        if content.solve_for not in in_rule & in_problem:
+            message = "it must appear in the design rule, and in the limit state or its variables"
+            raise document.error(message, "solve_for")
+        if not 0 < len(content.factors) <= MAX_FACTORS:
+            raise document.error(f"give from 1 to {MAX_FACTORS} factors", "factors")
+        for name, bounds in content.factors.items():
+            if name not in in_rule:
+                raise document.error("the design rule does not use this factor", "factors", name)
+            if bounds.lower > bounds.upper:
+                raise document.error("lower must not be above upper", "factors", name)
+        if content.method not in METHODS:
+            raise document.error(unknown_name("method", content.method, METHODS), "method")
