@@ -5,12 +5,17 @@ parts:
     chapters:
       - file: notebooks/reliability
       - file: notebooks/sampling
+      - file: notebooks/section
+      - file: notebooks/partial-factors
   - caption: Studies
     chapters:
       - file: notebooks/tbeam
+      - file: notebooks/dual-performance
+      - file: notebooks/foundation
   - caption: Your own structure
     chapters:
       - file: book/assess
+      - file: book/calibrate
       - file: book/python
   - caption: Reference
     chapters:

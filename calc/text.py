@@ -41,6 +41,8 @@ def cell(value: Any, digits: int = 4) -> str:
     """A table cell: text as it is, a count in full, numbers rounded, and a dash for no value."""
     if isinstance(value, str):
         return value
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, Integral):
         return f"{value:,}"
     if value is None:

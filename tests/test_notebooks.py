@@ -16,6 +16,15 @@ RUNS = [
     ("reliability", {}, {"beta": 2.8952, "beta_normal": 3.5355, "pf_exact": 1.9088e-03}),
     ("reliability", {"resistance_mean": 350}, {"beta": 3.442, "beta_normal": 4.3386}),
     # Each side of the post fails at β = margin / √(0.05² + 0.15²), or with 0.12 for 0.15.
+    # concreteproperties gives the capacities, with these stress-strain curves.
+    ("section", {}, {"capacity": 632.55}),
+    ("section", {"axial_force": 0, "top_bars": 0}, {"capacity": 369.36}),
+    ("partial-factors", {}, {"gamma_D": "1.137", "gamma_L": "1.172"}),
+    ("partial-factors", {"target_beta": 4.0}, {"mean_beta": "4.00"}),
+    ("dual-performance", {}, {"rating_factor": "0.93", "balance_beta_service": "1.91"}),
+    ("dual-performance", {"fck": 40, "beta_ultimate": 4.0}, {"consequence_ratio": 718.3}),
+    ("foundation", {}, {"beta_global": 2.988}),
+    ("foundation", {"eccentricity_ratio": 0.2}, {"beta_global": "0.534", "beta_partial": "0.687"}),
     ("sampling", {}, {"beta_form": 3.1623, "modes": 2}),
     ("sampling", {"moment_std": 24}, {"beta_form": 3.8462, "modes": 2}),
     (
@@ -39,7 +48,10 @@ RUNS = [
 def test_published_results(name, parameters, expected, tmp_path):
     executed = tmp_path / "executed.ipynb"
     published = run_notebook(BY_NAME[name], executed, parameters)
-    assert {key: published[key] for key in expected} == pytest.approx(expected, rel=3e-4)
+    for key, value in expected.items():
+        # A value given as text is known to its last digit, and any other to about four figures.
+        last_digit = 10.0 ** -len(value.partition(".")[2]) if isinstance(value, str) else 0
+        assert published[key] == pytest.approx(float(value), rel=3e-4, abs=last_digit)
     if name in studies.NAMES:
         study = studies.load(name)
         assert published == study.run(study.inputs.checked(parameters)).as_json()

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from calc.arrays import Array
-from calc.display.figures import BLUE, CONCRETE, GREY, INK, RED, arrow, drawing
+from calc.display.figures import BLUE, CONCRETE, GREY, INK, RED, arrow, dimension, drawing
 from calc.reliability.first_order import FormResult
 from calc.reliability.problem import Problem
 from calc.reliability.variable import Variable
@@ -77,3 +77,33 @@ def scatter(axes: Axes, problem: Problem, u: Array) -> None:
     fails = problem.space.margin(u[..., None])[:, 0] <= 0
     axes.plot(*u[:, ~fails], ".", color=BLUE, markersize=2)
     axes.plot(*u[:, fails], "x", color=RED, markersize=3, markeredgewidth=0.7)
+
+
+def mat(axes: Axes) -> None:
+    """A part-buried building on a mat, with its loads and a slip surface in the soil."""
+    axes.fill([-3.4, 3.4, 3.4, -3.4], [0.5, 0.5, -1.2, -1.2], color="#EFE3C8", linewidth=0)
+    axes.fill([-1, 1, 1, -1], [0, 0, 1.6, 1.6], facecolor=CONCRETE, edgecolor=INK)
+    turn = np.linspace(0, np.pi, 40)
+    axes.plot(1 - 2 * np.cos(turn), -0.95 * np.sin(turn), "--", color=GREY, linewidth=1)
+    arrow(axes, (0, 1.2), (0, 0.05), BLUE)
+    arrow(axes, (-2.2, 1.2), (-1, 1.2), RED)
+    for x in (1.5, 2, 2.5, 3):
+        arrow(axes, (x, 0.45), (x, 0), GREY)
+    axes.text(0.1, 0.6, "$G + P$", color=BLUE)
+    axes.text(-1.1, 1.3, "explosion: $M$", color=RED, ha="right")
+    axes.text(1.4, 0.6, "overburden $q$")
+    axes.text(-3.2, -0.9, "soil: $\\phi$, $c$, $\\gamma$")
+    dimension(axes, (-1, 1.75), (1, 1.75), "$b$")
+    drawing(axes)
+
+
+def floor_beam(axes: Axes, live: float, most: float) -> None:
+    """A beam under a dead load of 1 and a live load, drawn to leave room for the most live load."""
+    scale = 0.3 / (1 + most)
+    for bottom, height, color, name in [(0, 1, BLUE, "dead"), (1, live, RED, "live")]:
+        axes.fill_between([0, 1], scale * bottom, scale * (bottom + height), color=color, alpha=0.3)
+        axes.text(1.02, scale * (bottom + height / 2), name, color=color, va="center")
+    axes.fill_between([0, 1], -0.04, 0, facecolor=CONCRETE, edgecolor=INK)
+    axes.plot([0, 1], [-0.065] * 2, "^", color=INK)
+    axes.set_ylim(-0.1, 0.31)
+    drawing(axes, f"Live over dead load: {live:g}")

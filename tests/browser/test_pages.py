@@ -3,6 +3,8 @@ from playwright.sync_api import expect
 
 from calc.publishing.sources import SOURCES, notebooks
 
+pytestmark = pytest.mark.xdist_group("site")  # so that one worker builds the book
+
 PAGES = [f"{p.parent.name}/{p.stem}" for p in [*notebooks(), *sorted(SOURCES.glob("book/*.md"))]]
 
 

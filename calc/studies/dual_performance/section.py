@@ -1,0 +1,102 @@
+"""The section's two capacities over fck b D², nominal and as simulated."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from calc.arrays import Array, Real
+from calc.mechanics import interaction
+from calc.mechanics.rectangle import Materials, Rectangle
+from calc.reliability.distributions import LogNormal, Normal
+from calc.reliability.estimate import generator
+from calc.studies.dual_performance.inputs import Inputs
+
+CONCRETE_FACTOR, STEEL_FACTOR, STEEL_MODULUS = 1.5, 1.15, 200e3
+
+
+@dataclass(frozen=True)
+class Section:
+    """A section of unit width and depth, at "cracking" or at "collapse"."""
+
+    inputs: Inputs
+    state: str
+    samples: int = 100_000
+
+    @property
+    def geometry(self) -> Rectangle:
+        """With equal bars on the two faces."""
+        area, cover = self.inputs.steel_percent / 100, self.inputs.cover_ratio
+        return Rectangle(
+            1, 1, [(area, cover), (area, 1 - cover)], (), cover, self.inputs.eccentricity_ratio
+        )
+
+    @property
+    def design_materials(self) -> Materials:
+        """With the partial factors on strength."""
+        given = self.inputs
+        return Materials(
+            given.fck / CONCRETE_FACTOR, given.fy / STEEL_FACTOR, STEEL_MODULUS, self._tension
+        )
+
+    def nominal_at(self, prestress_ratio: Real) -> Array:
+        """Eq. 12: the design capacity at a prestress over fck b D."""
+        fck = self.inputs.fck
+        return (
+            interaction.capacity(
+                self.geometry, self.design_materials, self.state, prestress_ratio * fck
+            )
+            / fck
+        )
+
+    @cached_property
+    def nominal(self) -> float:
+        """The design capacity at the nominal prestress."""
+        return float(self.nominal_at(self.inputs.prestress_ratio))
+
+    def diagram(self) -> tuple[Array, Array]:
+        """Figure 3: prestress and capacity along the design curve."""
+        force, moment = interaction.diagram(self.geometry, self.design_materials, self.state)
+        return force / self.inputs.fck, moment / self.inputs.fck
+
+    @cached_property
+    def simulated(self) -> Array:
+        """Eq. 11 with the variables of Table 1. Every section draws the same random numbers."""
+        given = self.inputs
+        variables = [
+            LogNormal(mean=1.15 * given.prestress_ratio * given.fck, cov=0.10),
+            Normal(mean=given.fck + 0.825 * given.concrete_std, std=given.concrete_std),
+            LogNormal(mean=1.1133 * given.fy, cov=0.09),
+            Normal(mean=1.001103 * STEEL_MODULUS, cov=0.01),
+        ]
+        u = generator(given.seed).standard_normal((len(variables), self.samples))
+        force, fc, fy, modulus = (v.from_standard(row) for v, row in zip(variables, u, strict=True))
+        materials = Materials(fc, fy, modulus, self._tension)
+        return (
+            interaction.extended_capacity(self.geometry, materials, self.state, force) / given.fck
+        )
+
+    @cached_property
+    def fitted(self) -> LogNormal:
+        """The lognormal with the simulated moments, as a multiple of the nominal capacity."""
+        return LogNormal(
+            mean=self.simulated.mean() / self.nominal, std=self.simulated.std() / self.nominal
+        )
+
+    @property
+    def cov(self) -> float:
+        """Of the simulated capacity."""
+        return float(self.fitted.std / self.fitted.mean)
+
+    def fit_test(self, count: int, classes: int = 10) -> float:
+        """The p-value of a chi-square test of the fit, on the first so many samples."""
+        from scipy.stats import chisquare
+
+        sample = self.simulated[:count]
+        places = LogNormal(mean=sample.mean(), std=sample.std()).cdf(sample)
+        return float(chisquare(np.histogram(places, classes, (0, 1))[0], ddof=2).pvalue)
+
+    @property
+    def _tension(self) -> float:
+        carries = self.inputs.concrete_tension and self.state == "cracking"
+        return 5000 * self.inputs.fck**0.5 if carries else 0.0

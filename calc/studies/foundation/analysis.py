@@ -1,0 +1,137 @@
+"""β under the two design formats, the lost factors, and the probability over the plant's life."""
+
+from functools import cache, cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from calc.arrays import Array, Real
+from calc.calibration.objective import Objective
+from calc.calibration.optimiser import optimise
+from calc.calibration.result import Calibration
+from calc.errors import InputError
+from calc.reliability.first_order import FormResult, form
+from calc.reliability.importance import importance_sampling
+from calc.reliability.problem import Problem
+from calc.studies.foundation import model
+from calc.studies.foundation.inputs import Inputs
+from calc.studies.foundation.model import CONCENTRIC_FACTORS, ECCENTRIC_FACTORS, Values
+from calc.studies.study import Outcome, Result
+
+RANGES = {
+    "friction_angle": (5, 20),
+    "cohesion": (20, 120),
+    "overburden": (50, 150),
+    "width": (10, 50),
+}
+ECCENTRICITIES = np.array([0.0, 0.1, 0.2, 0.3, 0.35])
+_SITE = {*RANGES, "unit_weight", "eccentricity_ratio"}
+
+
+def combinations(eccentric: bool = False) -> dict[str, Array]:
+    """Every mix of low, middle and high values in Table 1; with a moment, at each eccentricity."""
+    levels = {name: np.linspace(*ends, 3) for name, ends in RANGES.items()}
+    levels["eccentricity_ratio"] = ECCENTRICITIES if eccentric else np.zeros(1)
+    levels["unit_weight"] = np.array([8.0])
+    return dict(zip(levels, np.transpose(list(product(*levels.values()))), strict=True))
+
+
+def beta_global(site: Values, eccentric: bool, factor: Real | None = None) -> Any:
+    """β of mats designed to a global factor, by default the usual one."""
+    factor = (1.2 if eccentric else 2.0) if factor is None else factor
+    return form(
+        model.problem(site, model.by_global_factor(site, factor, eccentric), eccentric)
+    ).beta
+
+
+def beta_partial(site: Values, eccentric: bool, factors: Values | None = None) -> Any:
+    """β of mats designed to partial factors: the paper's and our assumptions, with any changes."""
+    factors = {**(ECCENTRIC_FACTORS if eccentric else CONCENTRIC_FACTORS), **(factors or {})}
+    return form(
+        model.problem(site, model.by_partial_factors(site, factors, eccentric), eccentric)
+    ).beta
+
+
+@cache
+def lost_factors(eccentric: bool) -> Calibration:
+    """The factors that our copy lacks, calibrated to the paper's concluding probabilities."""
+    sites = combinations(eccentric)
+    free = {"c": (0.4, 1.0), "gamma": (0.7, 1.0), "P": (1.0, 1.6)}
+    free = {"G_low": (0.85, 1.0), "G_high": (1.0, 1.2)} if eccentric else free
+    goal = Objective(
+        lambda trial: beta_partial(sites, eccentric, trial),
+        {**(ECCENTRIC_FACTORS if eccentric else CONCENTRIC_FACTORS), **free},
+        np.ones(len(sites["width"])),
+        -ndtri(0.3 if eccentric else 1e-3),
+    )
+    return Calibration(goal, *optimise(goal, starts=1))
+
+
+class Analysis:
+    """One mat."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = inputs
+        self.site = inputs.model_dump(include=_SITE)
+        self.eccentric = inputs.eccentricity_ratio > 0
+        self.factor = inputs.global_factor or (1.2 if self.eccentric else 2.0)
+        self.pressure = float(model.by_global_factor(self.site, self.factor, self.eccentric))
+        if self.pressure < 1e-6:
+            raise InputError("a soil with no friction, cohesion or overburden carries nothing")
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The mat as designed to the global factor."""
+        return model.problem(self.site, self.pressure, self.eccentric)
+
+    @cached_property
+    def form(self) -> FormResult:
+        """Its design point."""
+        return form(self.problem)
+
+    def over_life(self, beta: Real) -> Real:
+        """The probability that an explosion comes during the plant's life and topples the mat."""
+        return -np.expm1(-self.inputs.explosion_rate * self.inputs.life * ndtr(-beta))
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        """What `betabook run` gives and the chapter publishes."""
+        given, point = self.inputs, self.form
+        notes = [
+            f"{name} lies outside the paper's range of {low} to {high}, which its "
+            "statistics were for."
+            for name, (low, high) in RANGES.items()
+            if not low <= self.site[name] <= high
+        ]
+        factors = ECCENTRIC_FACTORS if self.eccentric else CONCENTRIC_FACTORS
+        allowed = model.by_partial_factors(self.site, factors, self.eccentric) > 1e-6
+        if not allowed:
+            notes.append("The partial factors allow no load at all on this mat.")
+        sampled = importance_sampling(self.problem, precision=0.01, points=[point], seed=given.seed)
+        when = ", given an explosion" if self.eccentric else ""
+        return Outcome(
+            [
+                Result("beta_global", f"β under the global factor{when}", point.beta),
+                Result("pf_global", f"Pf under the global factor{when}", point.pf),
+                Result("beta_global_sampled", "The same β by sampling", float(sampled.beta)),
+                Result(
+                    "beta_partial",
+                    f"β under the partial factors{when}",
+                    beta_partial(self.site, self.eccentric) if allowed else None,
+                ),
+                Result(
+                    "allowable_pressure",
+                    "Dead load that the global factor allows",
+                    self.pressure,
+                    "kPa",
+                ),
+                Result(
+                    "pf_life",
+                    f"Pf from explosions in {given.life:g} years",
+                    float(self.over_life(point.beta)) if self.eccentric else None,
+                ),
+            ],
+            notes,
+        )

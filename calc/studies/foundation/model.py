@@ -1,0 +1,74 @@
+"""The mat's limit states and design rules. Pressures are in kPa; a site's values are means."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from calc.arrays import Real
+from calc.mechanics.bearing import bearing_capacity
+from calc.reliability.distributions import Gumbel, LogNormal, Normal
+from calc.reliability.problem import Problem
+
+LIVE_OVER_DEAD = 0.1
+# Those that are legible in our copy of the paper, then our assumptions for those that are lost.
+CONCENTRIC_FACTORS = {"angle": 4.0, "q": 0.9, "G": 1.1} | {"c": 0.6, "gamma": 1.0, "P": 1.1}
+ECCENTRIC_FACTORS = {"angle": 1.0, "c": 0.9, "q": 1.0, "gamma": 1.0, "M": 1.1}
+ECCENTRIC_FACTORS |= {"G_low": 0.95, "G_high": 1.05}
+Values = Mapping[str, Real]
+
+
+def problem(site: Values, dead: Real, eccentric: bool) -> Problem:
+    """The limit state under this mean dead pressure: with live load, or else with a moment.
+
+    But for the friction angle, each variable is a multiple of its mean, which may then be zero.
+    """
+    frictional = np.asarray(site["friction_angle"]) > 0
+
+    def margin(phi: Real, c: Real, q: Real, gamma: Real, G: Real, **x: Real) -> Real:
+        ratio = x["eccentricity_ratio"] * x["M"] / G if eccentric else 0.0
+        soil = c * x["cohesion"], q * x["overburden"], gamma * x["unit_weight"]
+        angle = np.minimum(phi, 80) * x["frictional"]
+        load = G if eccentric else G + LIVE_OVER_DEAD * x["P"]
+        return bearing_capacity(angle, *soil, x["width"], ratio) - load * x["dead"]
+
+    variables = {
+        "phi": LogNormal(mean=np.where(frictional, site["friction_angle"], 10), std=2),
+        "c": LogNormal(mean=1, cov=0.25),
+        **dict.fromkeys(["q", "gamma", "G"], Normal(mean=1, cov=0.1)),
+        **({"M": Normal(mean=1, cov=0.25)} if eccentric else {"P": Gumbel(mean=1, cov=0.25)}),
+    }
+    return Problem(margin, {**variables, **site, "dead": dead, "frictional": 1.0 * frictional})
+
+
+def by_global_factor(site: Values, factor: Real, eccentric: bool) -> Real:
+    """The mean dead pressure that the usual rule allows."""
+    plain = {"angle": 0.0, "c": 1.0, "q": 1.0, "gamma": 1.0}
+    if eccentric:
+        return _factored(site, plain, site["eccentricity_ratio"]) / factor
+    return _factored(site, plain, 0.0) / ((1 + LIVE_OVER_DEAD) * factor)
+
+
+def by_partial_factors(site: Values, factors: Values, eccentric: bool) -> Real:
+    """The mean dead pressure that the proposed rule allows.
+
+    Weight loads the soil but also steadies the mat, so with a moment it is checked both ways.
+    """
+    if not eccentric:
+        return _factored(site, factors, 0.0) / (factors["G"] + LIVE_OVER_DEAD * factors["P"])
+    moment = factors["M"] * site["eccentricity_ratio"]
+    low, high = (
+        _factored(site, factors, moment / factors[G]) / factors[G] for G in ("G_low", "G_high")
+    )
+    return np.minimum(low, high)
+
+
+def _factored(site: Values, factors: Values, eccentricity_ratio: Real) -> Real:
+    """The factor on the angle is subtracted; the others multiply."""
+    return bearing_capacity(
+        np.maximum(site["friction_angle"] - factors["angle"], 0),
+        factors["c"] * site["cohesion"],
+        factors["q"] * site["overburden"],
+        factors["gamma"] * site["unit_weight"],
+        site["width"],
+        eccentricity_ratio,
+    )
