@@ -60,8 +60,15 @@ def calibrate(
     )
     by_form = goal(rule.form_betas)
     if method == "form":
-        return Calibration(by_form, *optimise(by_form), partial(_check_form, rule, seed))
+        found = Calibration(by_form, *optimise(by_form), partial(_check_form, rule, seed))
+    else:
+        found = _by_sampling(rule, goal, seed)
+    found.designs = rule.designs(found.factors)
+    return found
 
+
+def _by_sampling(rule: Rule, goal: Callable[..., Objective], seed: int) -> Calibration:
+    by_form = goal(rule.form_betas)
     x = np.full(len(by_form.free), 0.5)
     with suppress(ConvergenceError):  # FORM gives only the first guess
         x, _ = optimise(by_form)

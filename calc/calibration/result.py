@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -38,6 +39,8 @@ class Calibration:
     """The reliability index of each situation at those factors."""
     objective: float
     """The weighted mean of (β − target)²."""
+    designs: Array | None = None
+    """The value of `solve_for` in each situation at those factors."""
     status: str
     """``"optimal"``; or ``"unreachable target"``, ``"infeasible floor"`` or ``"not converged"``,
     and then the factors are only the nearest found."""
@@ -136,6 +139,18 @@ class Calibration:
             0
         ]
         return Choice(chosen, betas, float(self._goal.value(betas)))
+
+    def as_json(self) -> dict[str, Any]:
+        """All of it but the warnings, as plain data."""
+        return {
+            "factors": self.factors,
+            "betas": self.betas.tolist(),
+            "objective": self.objective,
+            "status": self.status,
+            "active": self.active,
+            "rounded": vars(self.rounded) | {"betas": self.rounded.betas.tolist()},
+            "flat_ranges": self.flat_ranges,
+        }
 
     @property
     def _on_floor(self) -> Array:

@@ -2,10 +2,10 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from calc.arrays import Array, Real
 from calc.calibration.calibrate import METHODS, calibrate
@@ -26,6 +26,17 @@ class Bounds(Section):
 
     lower: float
     upper: float
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.lower > self.upper:
+            raise ValueError("is backwards: lower must not be above upper")
+        return self
+
+
+def as_bounds(value: Any) -> Any:
+    """A number, which holds a factor fixed, as equal bounds."""
+    return {"lower": value, "upper": value} if type(value) in (int, float) else value
 
 
 class Dependent(Declaration):
@@ -67,11 +78,7 @@ class Content(Declarations):
     @field_validator("factors", mode="before")
     @classmethod
     def _fixed_or_bounded(cls, table: Any) -> Any:
-        if not isinstance(table, dict):
-            return table
-        return {
-            k: {"lower": v, "upper": v} if type(v) in (int, float) else v for k, v in table.items()
-        }
+        return {k: as_bounds(v) for k, v in table.items()} if isinstance(table, dict) else table
 
 
 class RuleFile:
@@ -118,15 +125,15 @@ class RuleFile:
         for keys, text in texts.items():
             with document.at(*keys):
                 self._formulas[keys] = margin_formula(text, known | {*scopes[keys[0]]})
+        self.equations = [f for keys, f in self._formulas.items() if keys[0] == "design_rule"]
         self._check_use()
 
     def calibrate(self, method: str | None = None, seed: int = 0) -> Calibration:
         """The optimal factors."""
         content = self.content
-        equations = [f for keys, f in self._formulas.items() if keys[0] == "design_rule"]
         return calibrate(
             self._problem,
-            [partial(equation, **content.constants) for equation in equations],
+            [partial(equation, **content.constants) for equation in self.equations],
             solve_for=content.solve_for,
             situations=self.situations.values,
             factors={
@@ -175,10 +182,8 @@ class RuleFile:
             raise document.error(message, "solve_for")
         if not 0 < len(content.factors) <= MAX_FACTORS:
             raise document.error(f"give from 1 to {MAX_FACTORS} factors", "factors")
-        for name, bounds in content.factors.items():
+        for name in content.factors:
             if name not in in_rule:
                 raise document.error("the design rule does not use this factor", "factors", name)
-            if bounds.lower > bounds.upper:
-                raise document.error("lower must not be above upper", "factors", name)
         if content.method not in METHODS:
             raise document.error(unknown_name("method", content.method, METHODS), "method")

@@ -23,6 +23,7 @@ class Situations:
     weights: Array
     values: dict[str, Array]
     notes: tuple[str, ...] = ()
+    path: Path | None = None
 
 
 def read_situations(document: Document, given: Any, needed: Collection[str]) -> Situations:
@@ -86,7 +87,12 @@ def _from_table(path: Path, needed: Collection[str]) -> Situations:
     names = (
         table.text("name") if "name" in table.columns else [str(i + 1) for i in range(len(table))]
     )
+    for row, name in enumerate(names):
+        if name.casefold() in ("total", "totals", "sum", "average", "mean"):
+            raise table.cell_error(
+                "this looks like a summary row; remove or rename it", "name", row
+            )
     ignored = [f"These columns of {path.name} are not used: {', '.join(table.others)}."] * bool(
         table.others
     )
-    return Situations(names, weights, values, (*table.notes, *ignored))
+    return Situations(names, weights, values, (*table.notes, *ignored), path)

@@ -106,13 +106,20 @@ class Table:
         heading = self.headings[self.columns[name]]
         return InputError(f"{self.path}, row {self.row_number(index)}, column {heading}: {message}")
 
+    def heading_error(self, message: str, name: str) -> InputError:
+        """An error at the head of a column."""
+        heading = self.headings[self.columns[name]]
+        return InputError(f"{self.path}, row {self.header_row}, column {heading}: {message}")
+
     def error(self, message: str, row: int | None = None) -> InputError:
         """An error in the file, or in the row with this number."""
         return InputError(f"{self.path}{f', row {row}' if row else ''}: {message}")
 
     @cached_property
     def _notation(self) -> Notation:
-        known = [position for name, position in self.columns.items() if name not in _LABELS]
+        known = [
+            position for name, position in self.columns.items() if _folded(name) not in _LABELS
+        ]
         cells = {row[i] for _, row in self._rows for i in known if isinstance(row[i], str)}
         return Notation(cells, self._grid.usual_mark)
 
@@ -132,7 +139,7 @@ class Table:
 
 
 # A label such as 1.1 says nothing of how the file writes its numbers.
-_LABELS = {"name", "element", "group", "load_case", "area", "joint", "outputcase"}
+_LABELS = {"name", "element", "group", "loadcase", "area", "joint", "outputcase", "areaelem"}
 
 
 def _heading(cell: Any) -> tuple[str, str]:

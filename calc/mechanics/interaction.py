@@ -41,11 +41,14 @@ def strain_plane(section: Rectangle, state: str, stage: Real) -> tuple[Real, Rea
     curvature = CRUSHING_STRAIN * (1 - turning) / (np.minimum(stage, 1) * section.depth)
     if state == "collapse":
         return top, curvature
-    # At `meeting` the cracking plane has reached the crushing strain, and is a collapse plane.
+    rise = (CRUSHING_STRAIN + CRACKING_STRAIN) * stage / _meeting(section)
     reach = section.depth - section.cover
-    meeting = reach / section.depth * CRUSHING_STRAIN / (CRUSHING_STRAIN + CRACKING_STRAIN)
-    rise = (CRUSHING_STRAIN + CRACKING_STRAIN) * stage / meeting
     return np.minimum(rise - CRACKING_STRAIN, top), np.minimum(rise / reach, curvature)
+
+
+def meeting_force(section: Rectangle, materials: Materials) -> Array:
+    """The compression above which the section crushes before it cracks."""
+    return _force(section, materials, "cracking", _meeting(section))
 
 
 def axial_range(section: Rectangle, materials: Materials, state: str) -> tuple[Array, Array]:
@@ -123,6 +126,11 @@ def moment_margin(
         extended_capacity(section, materials, state, axial) - moment,
         extended_capacity(section.flipped(), materials, state, axial) + moment,
     )
+
+
+def _meeting(section: Rectangle) -> Real:
+    """The stage at which the cracking plane reaches the crushing strain."""
+    return (1 - section.cover / section.depth) / (1 + CRACKING_STRAIN / CRUSHING_STRAIN)
 
 
 def _force(section: Rectangle, materials: Materials, state: str, stage: Real) -> Array:

@@ -17,8 +17,6 @@ from calc.arrays import Array, Index, Mask
 from calc.reliability.space import StandardSpace
 
 _DIFFERENCE = 1e-4  # for central differences, in standard deviations
-_OFF_SURFACE = 1e-6  # tolerance on the distance to g = 0
-_OFF_NORMAL = 1e-5  # tolerance on the angle between u and the normal, in radians
 _HALVINGS = 25
 
 
@@ -44,11 +42,17 @@ class Search:
 
 
 def search(
-    space: StandardSpace, start: Array, rows: Index, iterations: int = 100, budget: float = np.inf
+    space: StandardSpace,
+    start: Array,
+    rows: Index,
+    iterations: int = 100,
+    budget: float = np.inf,
+    tolerance: float = 1e-5,
 ) -> Search:
     """One search from each start, on the given row of the batch. Each leaves as it ends.
 
-    All stop before a step that could take their evaluations together past the budget.
+    All stop before a step that could take their evaluations together past the budget. The
+    tolerance is on the angle between u and the normal, and a tenth of it on the distance to g = 0.
     """
     size, count = start.shape
     ended = Search(start.copy(), np.zeros(start.shape), np.zeros(count), np.zeros(count, bool))
@@ -71,8 +75,8 @@ def search(
             slope = _norm(gradient)
             normal = -gradient / slope
             beta = _dot(normal, u)
-            done = (abs(g) <= _OFF_SURFACE * slope) & (
-                _norm(u - beta * normal) <= _OFF_NORMAL * np.maximum(abs(beta), 1)
+            done = (abs(g) <= tolerance / 10 * slope) & (
+                _norm(u - beta * normal) <= tolerance * np.maximum(abs(beta), 1)
             )
             going = ~done & moved & np.isfinite(beta) & np.isfinite(g)
             ended.u[:, active] = np.where(done, (beta + g / slope) * normal, u)

@@ -54,7 +54,7 @@ def test_an_unreachable_target_exits_1_with_its_result(run):
         ("weight = 0.45", "wieght = 0.45", "did you mean 'weight'"),
         ("weight = 0.45", "weight = -1", "situations[2].weight: a weight must not be negative"),
         ("Dn = 1, Ln = 1.5", "Ln = 1.5", "situations[4]: add the missing key 'Dn'"),
-        ("upper = 2.0 }\ngamma_L", "upper = 0.5 }\ngamma_L", "factors.gamma_D: lower must not"),
+        ("upper = 2.0 }\ngamma_L", "upper = 0.5 }\ngamma_L", "lower must not be above upper"),
         ("upper = 2.0", "uper = 2.0", "did you mean 'upper'"),
         (" - gamma_L*Ln", " - Ln", "factors.gamma_L: the design rule does not use"),
         ("cov = 0.09", "cov = -0.09", "variables.L: Gumbel"),

@@ -1,0 +1,112 @@
+"""β by importance sampling for every row of a batch, each around its own design points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr, ndtri_exp
+
+from calc.arrays import Array, Index, Mask
+from calc.reliability.estimate import BLOCK, generator
+from calc.reliability.search import search
+from calc.reliability.space import StandardSpace
+
+REACH = 10.0  # β is not resolved beyond this, on either side
+_RADII = np.array([1.5, 3.0, 4.5, 6.0, 8.0, 11.0])
+_FIRST_SAMPLES, _MOST_SAMPLES = 500, 32_000
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """β of each row with its standard error. Where `resolved` is False, neither can be trusted."""
+
+    beta: Array
+    error: Array
+    resolved: Mask
+
+
+def rough_points(space: StandardSpace, starts: Array, rows: Index) -> Array:
+    """From starts of shape (variable, search), to near enough a design point to sample at."""
+    return search(space, starts, rows, iterations=8, tolerance=0.03).u
+
+
+def along_rays(space: StandardSpace, rays: Array, most: int) -> Array:
+    """Rough points, shape (variable, most, row), from the rays that cross the surface soonest.
+
+    The rays have shape (variable, ray, row). A point is NaN where too few cross.
+    """
+    rows = np.arange(space.rows)
+    safe = space.margin(0 * rays[:, :1], rows) > 0
+    g = np.array([space.margin(radius * rays, rows) for radius in _RADII])
+    crossed = (g > 0) != safe
+    radii = np.where(crossed.any(axis=0), _RADII[crossed.argmax(axis=0)], np.inf)
+    order = np.argsort(radii, axis=0, kind="stable")[:most]
+    radii = np.take_along_axis(radii, order, axis=0)
+    points = np.full((len(rays), *order.shape), np.nan)
+    ray, row = np.nonzero(np.isfinite(radii))
+    if row.size:
+        starts = rays[:, order[ray, row], row] * radii[ray, row]
+        points[:, ray, row] = rough_points(space, starts, row)
+    return points
+
+
+def sample_rows(space: StandardSpace, centres: Array, error: float, seed: int) -> Sampled:
+    """Sample each row around its centres, shape (variable, centre, row), to this error in β.
+
+    A centre may be NaN. Rows whose medians fail are sampled for survival. All rows draw the same
+    random numbers, so that a row's result does not depend on its neighbours.
+    """
+    rows = np.arange(space.rows)
+    safe = space.margin(np.zeros((len(centres), 1, 1)), rows)[0] > 0
+    centres, shares = _mixtures(centres)
+    sums = np.full((2, space.rows), -np.inf)  # logarithms of Σw and Σw²
+    beta, errors = np.where(safe, REACH, -REACH), np.full(space.rows, np.inf)
+    drawn, count = 0, _FIRST_SAMPLES
+    while rows.size and drawn < _MOST_SAMPLES:
+        random = generator(seed, drawn)
+        noise, picks = random.standard_normal((len(centres), count, 1)), random.random((count, 1))
+        for part in np.array_split(rows, min(-(-rows.size * count // BLOCK), rows.size)):
+            chosen = (picks > shares[:, None, part].cumsum(axis=0)[:-1]).sum(axis=0)
+            u = noise + centres[:, chosen, part]
+            hit = (space.margin(u, part) > 0) != safe[part]
+            logs = np.where(hit, _log_weights(u, centres[..., part], shares[:, part]), -np.inf)
+            sums[:, part] = np.logaddexp(
+                sums[:, part], np.logaddexp.reduce([logs, 2 * logs], axis=1)
+            )
+        drawn, count = drawn + count, drawn + count
+        seen = rows[np.isfinite(sums[0, rows])]
+        log_p = np.minimum(sums[0, seen] - np.log(drawn), -1e-3)
+        worth, index = np.exp(2 * sums[0, seen] - sums[1, seen]), -ndtri_exp(log_p)
+        per_cov = np.exp(log_p + index**2 / 2) * np.sqrt(2 * np.pi)  # dβ / d ln P
+        beta[seen] = np.where(safe[seen], index, -index)
+        spread = per_cov * np.sqrt(np.maximum(1 / worth - 1 / drawn, 0))
+        errors[seen] = np.where(worth >= 20, spread, np.inf)
+        far = (abs(beta[rows]) >= REACH) & (_nearest(centres[..., rows]) >= REACH)
+        errors[rows[far]] = 0
+        rows = rows[errors[rows] > error]
+    return Sampled(beta.clip(-REACH, REACH), errors, errors <= 2 * error)
+
+
+def _nearest(centres: Array) -> Array:
+    """The distance of the nearest centre, the origin at the end aside."""
+    distances = np.sqrt((centres[:, :-1] ** 2).sum(axis=0))
+    return distances.min(axis=0)
+
+
+def _mixtures(centres: Array) -> tuple[Array, Array]:
+    """The centres with the origin added, and their shares: mostly by their first-order weight."""
+    present = np.isfinite(centres).all(axis=0)
+    centres = np.where(present, centres, 100.0)
+    logs = log_ndtr(-np.sqrt((centres**2).sum(axis=0)))
+    likely = np.exp(logs - logs.max(axis=0))
+    notable = likely > 1e-4
+    shares = 0.8 * likely / likely.sum(axis=0) + 0.17 * notable / notable.sum(axis=0)
+    origin = np.zeros((len(centres), 1, centres.shape[2]))
+    return np.hstack([centres, origin]), np.vstack([shares, 1 - shares.sum(axis=0)])
+
+
+def _log_weights(u: Array, centres: Array, shares: Array) -> Array:
+    """The log of the standard normal density over the mixture's, by point and row."""
+    along = (centres.T @ u.transpose(2, 0, 1)).transpose(1, 2, 0)  # (centre, point, row)
+    logs = along - ((centres**2).sum(axis=0) / 2 - np.log(shares + 1e-300))[:, None]
+    top = logs.max(axis=0)
+    return -top - np.log(np.exp(logs - top).sum(axis=0))
