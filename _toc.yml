@@ -12,10 +12,12 @@ parts:
       - file: notebooks/tbeam
       - file: notebooks/dual-performance
       - file: notebooks/foundation
+      - file: notebooks/phwr
   - caption: Your own structure
     chapters:
       - file: book/assess
       - file: book/calibrate
+      - file: book/shell
       - file: book/python
   - caption: Reference
     chapters:

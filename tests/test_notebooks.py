@@ -25,6 +25,8 @@ RUNS = [
     ("dual-performance", {"fck": 40, "beta_ultimate": 4.0}, {"consequence_ratio": 718.3}),
     ("foundation", {}, {"beta_global": 2.988}),
     ("foundation", {"eccentricity_ratio": 0.2}, {"beta_global": "0.534", "beta_partial": "0.687"}),
+    ("phwr", {}, {"objective_cracking": "0.03", "objective_collapse": "0.04"}),
+    ("phwr", {"capacities": "solved", "fck": 50, "printed_twist": True}, {}),
     ("sampling", {}, {"beta_form": 3.1623, "modes": 2}),
     ("sampling", {"moment_std": 24}, {"beta_form": 3.8462, "modes": 2}),
     (

@@ -5,7 +5,7 @@ from importlib import import_module
 from calc.errors import InputError, unknown_name
 from calc.studies.study import Study
 
-NAMES = ("tbeam", "dual-performance", "foundation")
+NAMES = ("tbeam", "dual-performance", "foundation", "phwr")
 
 
 def load(name: str) -> Study:

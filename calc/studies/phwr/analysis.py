@@ -1,0 +1,191 @@
+"""The paper's four elements: their capacity statistics, their factors, and their β as built."""
+
+from dataclasses import replace
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from calc.arrays import Array
+from calc.calibration.result import Calibration
+from calc.mechanics.interaction import STATES
+from calc.reliability.distributions import LogNormal
+from calc.reliability.estimate import generator
+from calc.shell.as_built import as_built
+from calc.shell.factors import Fitted, Group, best_factors
+from calc.shell.model import Model, Points, Wall
+from calc.studies.phwr import table1
+from calc.studies.phwr.inputs import Inputs
+from calc.studies.study import Outcome, Result
+
+TON = 9.81  # N/mm for 1 tf/m
+PRINTED_FACTORS = {
+    "cracking": (1.00, 1.06, 1.10, 1.16, 0.71),
+    "collapse": (1.00, 1.02, 1.16, 1.19, 1.44),
+}
+PRINTED_BETAS = {"cracking": (1.46, 1.68, 3.75, 3.62), "collapse": (2.60, 3.87, 4.66, 3.97)}
+# Table 2, by group: the bias in directions 1 and 2, and then the c.o.v. in each.
+TABLE_2 = {
+    "cracking": (
+        (1.99, 1.52, 0.144, 0.146),
+        (1.80, 1.55, 0.110, 0.151),
+        (1.58, 1.70, 0.111, 0.147),
+        (1.67, 1.64, 0.131, 0.147),
+    ),
+    "collapse": (
+        (1.94, 1.54, 0.160, 0.158),
+        (1.72, 1.53, 0.133, 0.171),
+        (1.47, 1.72, 0.138, 0.149),
+        (1.67, 1.66, 0.135, 0.147),
+    ),
+}
+TABLE_4 = (0.02, 0.92, 0.01, 0.01, -0.29), 0.99  # a capacity with each load, and with the other
+_SECTION = {"fck", "fy", "steel_percent", "void_ratio", "concrete_tension", "random_shear"}
+
+
+class Statistics(NamedTuple):
+    """Of a group's two capacity ratios: Tables 2 and 4."""
+
+    bias: Array
+    cov: Array
+    with_loads: Array  # correlations, with shape (direction, load case)
+    between: float
+
+
+class Analysis:
+    """One set of inputs, with each part worked out when first asked for."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = given = inputs
+        edge = (1 - given.void_ratio) / 2
+        wall = Wall(
+            given.steel_percent,
+            given.steel_percent,
+            0.05,
+            ((edge, 1 - edge),),
+            given.cracking_cutoff,
+        )
+        targets = {"cracking": given.beta_cracking, "collapse": given.beta_collapse}
+        states = {
+            name: replace(
+                state, target_beta=targets[name], minimum_beta=targets[name] - given.beta_tolerance
+            )
+            for name, state in Model().states.items()
+        }
+        self.model = Model(
+            given.fck,
+            concrete_tension=given.concrete_tension,
+            fy=given.fy,
+            wall=wall,
+            states=states,
+        )
+        resultants = np.array(table1.RESULTANTS).T * TON
+        resultants[3:] *= 1e3
+        resultants[5, 4, 1] *= 100 if given.printed_twist else 1
+        self.points = Points(list("1234"), list("1234"), np.array(table1.THICKNESS), resultants)
+        # The printed tables describe the paper's section only.
+        outdated = given.capacities == "printed" and bool(_SECTION & given.changed().keys())
+        self.reading = "simulated" if outdated else given.capacities
+        self.groups, self.statistics = cache(self._groups), cache(self._statistics)
+        self.calibration, self.as_built = cache(self._calibration), cache(self._as_built)
+
+    def _groups(self, state: str, reading: str = "solved") -> list[Group]:
+        """With the section solved in each sample, or with lognormal capacities from some tables."""
+        if reading == "solved":
+            fits: list[Any] = [None] * 4
+        else:
+            printed = [
+                Statistics(
+                    np.array(line[:2]), np.array(line[2:]), np.array([TABLE_4[0]] * 2), TABLE_4[1]
+                )
+                for line in TABLE_2[state]
+            ]
+            simulated = reading == "simulated"
+            fits = list(
+                map(
+                    self._fitted,
+                    self.statistics(state, self.inputs.random_shear) if simulated else printed,
+                )
+            )
+        model, stresses = self.model, self.points.stresses
+        return [
+            Group(str(i + 1), model, model.wall, state, stresses[..., i], self.inputs.seed, fit)
+            for i, fit in enumerate(fits)
+        ]
+
+    def _statistics(self, state: str, shear: bool) -> list[Statistics]:
+        """Tables 2 and 4 by simulation, with or without Nxy among the random forces."""
+        variables = self.model.variables.values()
+        u = generator(self.inputs.seed).standard_normal((len(variables), 40_000))
+        x = np.array([variable.from_standard(z) for variable, z in zip(variables, u, strict=True)])
+        found = []
+        for group in self.groups(state):
+            ratios = group.capacity_ratios(x, shear)
+            matrix, bias = np.corrcoef(ratios, x[:-3]), ratios.mean(axis=1)
+            found.append(Statistics(bias, ratios.std(axis=1) / bias, matrix[:2, 2:], matrix[0, 1]))
+        return found
+
+    def _fitted(self, statistics: Statistics) -> Fitted:
+        """As the paper does, the correlations are given to the underlying normal variables."""
+        loads = {name: v for name, v in self.model.variables.items() if name.startswith("load")}
+        ratios = [
+            LogNormal(mean=bias, cov=cov)
+            for bias, cov in zip(statistics.bias, statistics.cov, strict=True)
+        ]
+        matrix = np.eye(len(loads) + 2)
+        matrix[-2:, :-2], matrix[-1, -2] = statistics.with_loads, statistics.between
+        return Fitted([*loads.values(), *ratios], np.linalg.cholesky(matrix))
+
+    def _calibration(self, state: str, reading: str | None = None) -> Calibration:
+        """Eq. 29 with common random numbers."""
+        return best_factors(self.model, self.groups(state, reading or self.reading))
+
+    def _as_built(self, state: str) -> Array:
+        """β of the four sections as they are, with axes that turn with each sample."""
+        return as_built(self.model, self.points, state, self.inputs.seed, error=0.005)[0]
+
+    def betas(self, state: str, factors: Any, reading: str | None = None) -> Array:
+        """Eq. 31: β of each group, designed to these five factors."""
+        return np.array(
+            [
+                g.betas(np.array(factors, float)[:, None])[0]
+                for g in self.groups(state, reading or self.reading)
+            ]
+        )
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        """What `betabook run` gives and the chapter publishes."""
+        results, notes = [], []
+        for state in STATES:
+            best = self.calibration(state)
+            results += [
+                Result(
+                    f"factors_{state}",
+                    f"Factors on D, Ps, Lo, T, Pa at {state}",
+                    list(best.factors.values()),
+                ),
+                Result(
+                    f"betas_{state}",
+                    f"β of groups 1 to 4 at {state}, with them",
+                    best.betas.tolist(),
+                ),
+                Result(f"objective_{state}", f"Objective at {state}", best.objective),
+                Result(
+                    f"as_built_{state}",
+                    f"β of groups 1 to 4 at {state}, as built",
+                    self.as_built(state).tolist(),
+                ),
+            ]
+            notes += [f"At {state}: {note}" for note in best.warnings]
+            for group in self.groups(state):
+                if (group.demand > group.capacity).any():
+                    notes.append(
+                        f"Group {group.name} is over its {state} capacity under the nominal loads."
+                    )
+        if self.reading != self.inputs.capacities:
+            notes.append(
+                "The section is not the paper's, so simulated statistics replace "
+                "its Tables 2 and 4."
+            )
+        return Outcome(results, notes)
