@@ -1,6 +1,6 @@
 """The `betabook` command. Each command imports what it needs, so that the others start quickly."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
@@ -18,6 +18,10 @@ app = typer.Typer(
 )
 
 Seed = Annotated[int, typer.Option(help="Seed of the random numbers.", min=0)]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Write the results and a report here.")
+]
+Pdf = Annotated[bool, typer.Option("--pdf", help="Write each report as a PDF too.")]
 Json = Annotated[bool, typer.Option("--json", help="Print strict JSON, and nothing else.")]
 
 
@@ -111,6 +115,8 @@ def assess(
     path: Annotated[Path, typer.Argument(metavar="PROBLEM.toml", help="The problem file.")],
     precision: Annotated[float, typer.Option(help="The c.o.v. of Pf to reach.")] = 0.02,
     budget: Annotated[float, typer.Option(help="The most evaluations to spend.")] = 3_000_000,
+    out: Out = None,
+    pdf: Pdf = False,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
@@ -120,12 +126,16 @@ def assess(
     from calc.inputs.problem_file import read_problem
 
     with _plain_errors():
-        file = read_problem(path)
+        report, file = _reporter(out, pdf), read_problem(path)
         result = calc.assess(file.problem, precision=precision, budget=budget, seed=seed)
-    if as_json:
-        console.print_json(assessment.assessment_json(file, result))
-    else:
-        assessment.print_assessment(file, result, file.content.title or path.name)
+        title, found = file.content.title or path.name, assessment.assessment_json(file, result)
+        if as_json:
+            console.print_json(found)
+        else:
+            assessment.print_assessment(file, result, title)
+        if report:
+            options = {"precision": precision, "budget": budget, "seed": seed}
+            report("assess", title, {"problem": path}, options, found)
 
 
 @app.command()
@@ -135,6 +145,8 @@ def calibrate(
         Path | None, typer.Option(metavar="TABLE", help="Take the situations from CSV or Excel.")
     ] = None,
     method: Annotated[str | None, typer.Option(help="form or sampling.")] = None,
+    out: Out = None,
+    pdf: Pdf = False,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
@@ -143,14 +155,81 @@ def calibrate(
     from calc.inputs.rule_file import RuleFile
 
     with _plain_errors():
-        file = RuleFile(path, situations)
+        report, file = _reporter(out, pdf), RuleFile(path, situations)
         result = file.calibrate(method, seed)
+        title, found = file.content.title or path.name, calibration.calibration_json(file, result)
         if as_json:
-            console.print_json(calibration.calibration_json(file, result))
+            console.print_json(found)
         else:
-            calibration.print_calibration(file, result, file.content.title or path.name)
+            calibration.print_calibration(file, result, title)
+        if report:
+            sources = {"rule": path, "situations": file.situations.path}
+            report("calibrate", title, sources, {"method": method, "seed": seed}, found)
     if result.status != "optimal":
         raise typer.Exit(1)
+
+
+@app.command()
+def shell(
+    path: Annotated[Path, typer.Argument(metavar="FORCES", help="CSV or Excel stress resultants.")],
+    model: Annotated[
+        Path | None, typer.Option(metavar="MODEL.toml", help="Materials, sections and loads.")
+    ] = None,
+    factors: Annotated[bool, typer.Option("--calibrate", help="Find load factors too.")] = False,
+    precision: Annotated[
+        float, typer.Option(help="The standard error in β to reach.", min=0.005, max=0.2)
+    ] = 0.02,
+    out: Out = None,
+    pdf: Pdf = False,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Find the reliability of every element of your shell."""
+    from calc.display import console
+    from calc.display.shell import print_shell
+    from calc.inputs.forces import read_forces
+    from calc.inputs.model_file import read_model
+    from calc.publishing.sheets import as_csv, as_excel
+    from calc.shell.survey import survey
+
+    with _plain_errors():
+        report = _reporter(out, pdf, "results.csv", "results.xlsx")
+        file = read_model(model)
+        points, notes = read_forces(path, file)
+        count = len(points.elements)
+        with console.progress(2 * count, "Sampling", shown=count > 250) as advance:
+            found = survey(file.model, points, factors, seed, precision, advance)
+        found["warnings"] = notes + found["warnings"]
+        if as_json:
+            console.print_json(found)
+        else:
+            print_shell(found, file.model)
+        if report:
+            sheets = {"Elements": found["elements"], "Groups": found["groups"]}
+            tables = {"results.csv": as_csv(found["elements"]), "results.xlsx": as_excel(sheets)}
+            options = {"seed": seed, "precision": precision}
+            report(
+                "shell",
+                file.content.title or path.name,
+                {"forces": path, "model": model},
+                options,
+                found,
+                tables,
+            )
+
+
+def _reporter(out: Path | None, pdf: bool, *others: str) -> Callable[..., None] | None:
+    """The function that writes a command's report, once it is sure that it can."""
+    if out is None:
+        if pdf:
+            raise InputError("--pdf needs --out DIR")
+        return None
+    from calc.publishing.sources import require_report_tools
+
+    require_report_tools(pdf)
+    from calc.publishing.report import Reporter
+
+    return Reporter(out, pdf, others)
 
 
 def _assignments(changes: list[str], seed: int | None) -> dict[str, str]:

@@ -52,4 +52,4 @@ def cell(value: Any, digits: int = 4) -> str:
 
 def is_numeric(cells: Iterable[str]) -> bool:
     """Whether a column holds only numbers, and so is set flush right."""
-    return all(re.fullmatch(r"[-−\d.,×⁻⁰¹²³⁴⁵⁶⁷⁸⁹∞—% ]*", text) for text in cells)
+    return all(re.fullmatch(r"[-−\d.,×⁻⁰¹²³⁴⁵⁶⁷⁸⁹∞—%± ]*", text) for text in cells)

@@ -5,7 +5,8 @@ from typing import Any
 from calc.display import console
 from calc.inputs.problem_file import ProblemFile
 from calc.reliability.assessment import Assessment
-from calc.text import number
+from calc.reliability.first_order import FormResult
+from calc.text import number, typeset
 
 _VERDICTS = {True: "meets", False: "does not meet", None: "undecided"}
 
@@ -22,8 +23,8 @@ def verdict(result: Assessment, target: float) -> str:
     return f"{_VERDICTS[meets].capitalize()} the target: {beta}, against a target of {target:g}."
 
 
-def print_assessment(file: ProblemFile, result: Assessment, title: str) -> None:
-    """The result, the main design point, the warnings, and the verdict."""
+def result_columns(result: Assessment) -> dict[str, list[str]]:
+    """The result and its interval, with FORM's beside them."""
     below, above = ("below ", "above ") if result.is_bound else ("", "")
     rows = [
         (f"Result, by {result.method}", below + number(result.pf, 3), above + number(result.beta)),
@@ -37,18 +38,35 @@ def print_assessment(file: ProblemFile, result: Assessment, title: str) -> None:
         rows.append(
             ("FORM alone", number(float(result.form.pf), 3), number(float(result.form.beta)))
         )
-    console.table(title, [f"{result.evaluations:,} evaluations", "Pf", "β"], rows)
+    headings = [f"{result.evaluations:,} evaluations", "Pf", "β"]
+    return dict(zip(headings, map(list, zip(*rows, strict=True)), strict=True))
 
-    if point := result.modes[0].form if result.modes else result.form:
-        lines = []
-        for name in sorted(point.alpha, key=lambda name: -point.importance[name])[:20]:
-            declared, mean = file.content.variables[name], file.problem.variables[name].mean
-            alpha, share = f"{point.alpha[name]:z.3f}", f"{point.importance[name]:.1%}"
-            value = point.design_point[name]
-            lines.append((name, mean, value, declared.unit, alpha, share, declared.description))
+
+def main_point(result: Assessment) -> FormResult | None:
+    """The design point of the largest mode."""
+    return result.modes[0].form if result.modes else result.form
+
+
+def point_columns(file: ProblemFile, point: FormResult) -> dict[str, list[Any]]:
+    """The 20 most important variables at a design point."""
+    names = sorted(point.alpha, key=lambda name: -point.importance[name])[:20]
+    return {
+        "Variable": names,
+        "Mean": [file.problem.variables[name].mean for name in names],
+        "Value": [point.design_point[name] for name in names],
+        "Unit": [file.content.variables[name].unit for name in names],
+        "α": [typeset(f"{point.alpha[name]:z.3f}") for name in names],
+        "Share": [f"{point.importance[name]:.1%}" for name in names],
+        "Meaning": [file.content.variables[name].description for name in names],
+    }
+
+
+def print_assessment(file: ProblemFile, result: Assessment, title: str) -> None:
+    """The result, the main design point, the warnings, and the verdict."""
+    console.columns(title, result_columns(result))
+    if point := main_point(result):
         heading = "Design point" + (" of the largest mode" if len(result.modes) > 1 else "")
-        heading += ": the 20 most important variables" if len(point.alpha) > 20 else ""
-        console.table(heading, ["Variable", "Mean", "Value", "Unit", "α", "Share", ""], lines)
+        console.columns(heading, point_columns(file, point))
     console.caution([*file.warnings, *result.warnings])
     if file.content.target_beta is not None:
         console.say(verdict(result, file.content.target_beta), "bold")

@@ -1,5 +1,6 @@
 """A calibration as tables and as JSON."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from calc.calibration.result import Calibration
@@ -7,14 +8,16 @@ from calc.display import console
 from calc.inputs.rule_file import RuleFile
 
 
-def factor_columns(result: Calibration) -> dict[str, list[Any]]:
-    """The factors, with their rounded values and flat ranges."""
-    ranges = {name: f"{low:.2f} to {high:.2f}" for name, (low, high) in result.flat_ranges.items()}
+def factor_columns(result: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """The factors of a calibration's JSON, with their rounded values and flat ranges."""
+    ranges = {
+        name: "{:.2f} to {:.2f}".format(*ends) for name, ends in result["flat_ranges"].items()
+    }
     return {
-        "Factor": list(result.factors),
-        "Best": [f"{value:.3f}" for value in result.factors.values()],
-        "Rounded": [f"{value:.2f}" for value in result.rounded.factors.values()],
-        "Nearly flat over": [ranges.get(name, "fixed") for name in result.factors],
+        "Factor": list(result["factors"]),
+        "Best": [f"{value:.3f}" for value in result["factors"].values()],
+        "Rounded": [f"{value:.2f}" for value in result["rounded"]["factors"].values()],
+        "Nearly flat over": [ranges.get(name, "fixed") for name in result["factors"]],
     }
 
 
@@ -37,11 +40,11 @@ def summary(result: Calibration) -> list[str]:
 def print_calibration(file: RuleFile, result: Calibration, title: str) -> None:
     """The factors, the situations, and the warnings."""
     tables = {
-        f"{title}: {result.status}": factor_columns(result),
+        f"{title}: {result.status}": factor_columns(result.as_json()),
         "Situations": situation_columns(file, result),
     }
     for heading, columns in tables.items():
-        console.table(heading, list(columns), zip(*columns.values(), strict=True))
+        console.columns(heading, columns)
     for line in summary(result):
         console.say(line)
     console.caution([*file.situations.notes, *result.warnings])
@@ -49,13 +52,4 @@ def print_calibration(file: RuleFile, result: Calibration, title: str) -> None:
 
 def calibration_json(file: RuleFile, result: Calibration) -> dict[str, Any]:
     """The same for programs."""
-    return {
-        "factors": result.factors,
-        "betas": result.betas,
-        "objective": result.objective,
-        "status": result.status,
-        "active": result.active,
-        "rounded": vars(result.rounded),
-        "flat_ranges": result.flat_ranges,
-        "warnings": [*file.situations.notes, *result.warnings],
-    }
+    return result.as_json() | {"warnings": [*file.situations.notes, *result.warnings]}

@@ -3,7 +3,9 @@
 import json
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -32,15 +34,34 @@ def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[Any]]) ->
     _console().print(grid)
 
 
-def caution(warnings: Iterable[str]) -> None:
+def columns(title: str, by_heading: Mapping[str, Iterable[Any]]) -> None:
+    """The same, from its columns."""
+    table(title, list(by_heading), zip(*by_heading.values(), strict=True))
+
+
+def caution(warnings: Iterable[str], error: bool = False) -> None:
     """Each warning on a line of its own."""
     for warning in warnings:
-        say(f"Warning: {warning}", "yellow")
+        say(f"Warning: {warning}", "yellow", error)
+
+
+@contextmanager
+def progress(total: int, words: str, shown: bool = True) -> Iterator[Callable[[int], None]]:
+    """A progress bar on standard error, and the function that advances it."""
+    from rich.progress import Progress
+
+    with Progress(console=_console(error=True), disable=not shown) as bar:
+        yield partial(bar.advance, bar.add_task(words, total=total))
+
+
+def as_json(data: Mapping[str, Any]) -> str:
+    """Strict JSON: a number that is not finite is null."""
+    return json.dumps(_strict(data), indent=2, allow_nan=False)
 
 
 def print_json(data: Mapping[str, Any]) -> None:
-    """Strict JSON: a number that is not finite is null."""
-    print(json.dumps(_strict(data), indent=2, allow_nan=False))
+    """The same on standard output."""
+    print(as_json(data))
 
 
 def _strict(value: Any) -> Any:

@@ -88,7 +88,7 @@ def as_svg(figure: Figure) -> str:
     """The figure as SVG text."""
     text = io.StringIO()
     figure.savefig(
-        text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
+        text, format="svg", dpi=150, metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
     )
     return text.getvalue()
 

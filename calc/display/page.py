@@ -20,12 +20,25 @@ def say(markdown: str) -> None:
 
 def plain(text: str) -> str:
     """Text that Markdown will show as it is."""
-    return re.sub(r"([\\`*_{}\[\]<>|$#&~!])", r"\\\1", " ".join(text.split()))
+    return re.sub(
+        r"([\\`*_{}\[\]<>|$#&~!=+@^]|^-|(?<=\d)[.)](?= ))", r"\\\1", " ".join(text.split())
+    )
 
 
 def table(columns: Mapping[str, Iterable[Any]], digits: int = 4) -> None:
     """A table from its columns. Numbers get significant figures, and text is Markdown."""
     say(markdown_table(columns, digits))
+
+
+def text_table(columns: Mapping[str, Iterable[Any]], digits: int = 4) -> None:
+    """As `table`, for headings and cells that a user wrote: they are shown as typed."""
+    table(
+        {
+            plain(name): [plain(v) if isinstance(v, str) else v for v in column]
+            for name, column in columns.items()
+        },
+        digits,
+    )
 
 
 def markdown_table(columns: Mapping[str, Iterable[Any]], digits: int = 4) -> str:

@@ -1,7 +1,8 @@
 """A calculation sheet: formula = numbers = result, all three from one text."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 
 from calc.display.page import plain
 from calc.errors import InputError
@@ -47,24 +48,40 @@ class Sheet:
             raise ArithmeticError(f"{words}: the sheet gives {value}, the analysis {agrees_with}")
         lines = [
             latex(formula.tree, _symbol, r"\,"),
-            latex(formula.tree, self._substituted, r" \times "),
+            latex(formula.tree, partial(_substituted, self._values), r" \times "),
             _amount(value, unit),
         ]
         self._values[name] = value
-        aligned = _symbol(name) + r" \\ ".join(f" &= {line}" for line in lines)
-        self._blocks.append(
-            f"{plain(words)}:\n\n$$\n\\begin{{aligned}}{aligned}\\end{{aligned}}\n$$"
-        )
+        self._blocks.append(f"{plain(words)}:\n\n{_aligned(_symbol(name), lines)}")
         return value
-
-    def _substituted(self, name: str) -> str:
-        if name not in self._values:
-            return _symbol(name)
-        shown = _amount(self._values[name])
-        return f"({shown})" if shown.startswith("-") or "^" in shown else shown
 
     def _repr_markdown_(self) -> str:
         return "\n\n".join(self._blocks)
+
+
+def worked(formula: Formula, values: Mapping[str, float]) -> str:
+    """A user's formula = its numbers = its value, as Markdown; only the value if it is long."""
+    result = _amount(float(formula(**values)))
+    if len(formula.text) > 150:
+        return f"The formula is too long to set out here. Its value is ${result}$."
+    lines = [
+        latex(formula.tree, _symbol, r"\,"),
+        latex(formula.tree, partial(_substituted, values), r" \times "),
+        result,
+    ]
+    return _aligned("g", lines)
+
+
+def _aligned(symbol: str, lines: list[str]) -> str:
+    steps = r" \\ ".join(f" &= {line}" for line in lines)
+    return f"$$\n\\begin{{aligned}}{symbol}{steps}\\end{{aligned}}\n$$"
+
+
+def _substituted(values: Mapping[str, float], name: str) -> str:
+    if name not in values:
+        return _symbol(name)
+    shown = _amount(values[name])
+    return f"({shown})" if shown.startswith("-") or "^" in shown else shown
 
 
 def latex(node: Node, name: Callable[[str], str], times: str) -> str:
@@ -92,7 +109,9 @@ def latex(node: Node, name: Callable[[str], str], times: str) -> str:
         inside = ", ".join(map(part, node.children))
         if node.text == "sqrt":
             return rf"\sqrt{{{inside}}}"
-        return rf"\operatorname{{{node.text}}}\left({inside}\right)"
+        if node.text == "abs":
+            return rf"\left|{inside}\right|"
+        return rf"\operatorname{{{'ln' if node.text == 'log' else node.text}}}\left({inside}\right)"
     if node.kind == "product":
         above = [first, *(child for symbol, child in rest if symbol == "*")]
         below = [child for symbol, child in rest if symbol == "/"]

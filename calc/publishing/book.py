@@ -1,6 +1,5 @@
 """Building the HTML book."""
 
-import hashlib
 import os
 import re
 import shutil
@@ -9,16 +8,14 @@ import sys
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from importlib.metadata import version
 from pathlib import Path
 
 import yaml
-from papermill.exceptions import PapermillExecutionError
 
 from calc.errors import BuildError
-from calc.publishing.folder import OURS, deliver
+from calc.publishing.folder import OURS, Folder
 from calc.publishing.notebook import run_notebook
-from calc.publishing.sources import PACKAGE, SOURCES, notebooks
+from calc.publishing.sources import SOURCES, fingerprint, notebooks
 
 
 def build_book(out: Path, progress: Callable[[str], None] = print) -> Path:
@@ -39,33 +36,20 @@ def build_book(out: Path, progress: Callable[[str], None] = print) -> Path:
         # A download is the chapter as written: its outputs are made for the web page.
         for source in notebooks():
             shutil.copy(source, pages / "_sources" / "notebooks")
-        deliver(pages, out)
+        built = (path for path in pages.rglob("*") if path.is_file())
+        Folder(out).replace_all({p.relative_to(pages).as_posix(): p.read_bytes() for p in built})
     return out / "index.html"
-
-
-def fingerprint(notebook: Path) -> str:
-    """A hash of all that a notebook's outputs depend on."""
-    digest = hashlib.sha256(notebook.read_bytes())
-    for path in sorted([*PACKAGE.rglob("*.py"), *PACKAGE.glob("display/*.js")]):
-        digest.update(path.read_bytes())
-    digest.update(" ".join(map(version, ["numpy", "scipy", "matplotlib"])).encode())
-    return digest.hexdigest()[:16]
 
 
 def _execute(cache: Path, progress: Callable[[str], None]) -> list[Path]:
     """The executed chapters. Jupyter Book's own cache would go stale when `calc` changes."""
 
     def execute(source: Path) -> Path:
-        executed = cache / f"{source.stem}.{fingerprint(source)}.ipynb"
+        executed = cache / f"{source.stem}.{fingerprint(source.read_bytes())}.ipynb"
         if not executed.exists():
             progress(f"Running {source.name}")
             partial = cache / f"{source.stem}.partial.ipynb"
-            try:
-                run_notebook(source, partial, rendering="frames")
-            except PapermillExecutionError as error:
-                raise BuildError(
-                    f"{source.name} failed with {error.ename}: {error.evalue}\nSee {partial}"
-                ) from None
+            run_notebook(source, partial, rendering="frames")
             partial.replace(executed)
         return executed
 

@@ -1,7 +1,11 @@
-"""An output folder in which we replace only what we wrote."""
+"""An output folder in which we replace only what we wrote, and never leave half a file."""
 
+import hashlib
 import json
-import shutil
+import os
+import secrets
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from calc.errors import InputError
@@ -9,21 +13,80 @@ from calc.errors import InputError
 OURS = ".betabook"
 
 
-def deliver(built: Path, out: Path) -> None:
-    """Move a finished tree into `out`, and remove what our last delivery left that is now stale."""
-    manifest = out / OURS / "files.json"
-    before = set(json.loads(manifest.read_text(encoding="utf-8"))) if manifest.exists() else set()
-    now = {path.relative_to(built).as_posix() for path in built.rglob("*") if path.is_file()}
-    if foreign := sorted(name for name in now - before if (out / name).exists()):
-        raise InputError(
-            f"{out / foreign[0]} was not written by betabook, and would be overwritten; "
-            "move it, or choose another --out"
+class Folder:
+    """Files by their relative names.
+
+    A journal holds the hash of each version that we wrote, noted before it is put in place. A file
+    with any other content is someone else's, or has been edited, and is left alone.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._journal = path, path / OURS / "written.jsonl"
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path} is a file; --out needs a folder")
+        self._written: dict[str, set[str]] = {}
+        for line in self._journal.read_bytes().splitlines() if self._journal.is_file() else ():
+            with suppress(ValueError):  # a line that a kill cut short
+                name, digest = json.loads(line)
+                self._written.setdefault(name, set()).add(digest)
+
+    def holds(self, name: str) -> bool:
+        """Whether this file is there, as we wrote it."""
+        file = self.path / name
+        known = self._written.get(name, ())
+        return (
+            bool(known)
+            and file.is_file()
+            and not file.is_symlink()
+            and digest(file.read_bytes()) in known
         )
-    manifest.parent.mkdir(parents=True, exist_ok=True)
-    # Claimed first, so that an interrupted copy can be done again.
-    manifest.write_text(json.dumps(sorted(before | now)), encoding="utf-8")
-    shutil.copytree(built, out, dirs_exist_ok=True)
-    for name in before - now:
-        if (out / name).resolve().is_relative_to(out.resolve()):
-            (out / name).unlink(missing_ok=True)
-    manifest.write_text(json.dumps(sorted(now)), encoding="utf-8")
+
+    def check(self, names: Iterable[str]) -> None:
+        """Refuse if writing any of these would destroy a file that is not ours."""
+        for name in [*names, f"{OURS}/partial/x"]:
+            file = self.path / name
+            if not file.parent.resolve().is_relative_to(self.path.resolve()):
+                raise InputError(f"{file.parent} leads outside {self.path}; choose another --out")
+            if os.path.lexists(file) and not self.holds(name):
+                why = (
+                    "has been changed since betabook wrote it"
+                    if name in self._written
+                    else "was not written by betabook"
+                )
+                raise InputError(
+                    f"{file} {why}, and would be overwritten; move it, or choose another --out"
+                )
+
+    def write(self, files: Mapping[str, bytes]) -> None:
+        """Put each file in place whole."""
+        self.check(files)
+        staging = self.path / OURS / "partial"
+        staging.mkdir(parents=True, exist_ok=True)
+        hashes = {name: digest(data) for name, data in files.items()}
+        with self._journal.open("a", encoding="utf-8") as journal:
+            new = (pair for pair in hashes.items() if pair[1] not in self._written.get(pair[0], ()))
+            journal.write("".join(f"\n{json.dumps(pair)}" for pair in new))
+        for name, data in files.items():
+            self._written.setdefault(name, set()).add(hashes[name])
+            partial = staging / secrets.token_hex(8)
+            partial.write_bytes(data)
+            (self.path / name).parent.mkdir(parents=True, exist_ok=True)
+            partial.replace(self.path / name)
+
+    def remove(self, names: Iterable[str]) -> None:
+        """Delete those of these files that are still as we wrote them."""
+        for name in names:
+            if self.holds(name) and (self.path / name).resolve().is_relative_to(
+                self.path.resolve()
+            ):
+                (self.path / name).unlink()
+
+    def replace_all(self, files: Mapping[str, bytes]) -> None:
+        """Write these, and remove whatever else we wrote here before."""
+        self.write(files)
+        self.remove(self._written.keys() - files.keys())
+
+
+def digest(data: bytes) -> str:
+    """A short hash."""
+    return hashlib.sha256(data).hexdigest()[:16]

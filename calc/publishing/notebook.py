@@ -1,19 +1,23 @@
-"""Running a notebook, and reading the results that it publishes."""
+"""Running a notebook through papermill, and reading the results that it publishes."""
 
 import os
 import sys
+import time
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import nbformat
-import papermill
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
+from papermill import execute_notebook
+from papermill.exceptions import PapermillExecutionError
 
 from calc.display.explorer import RENDERING
 from calc.display.page import RESULTS_TYPE
-from calc.errors import InputError, unknown_name
+from calc.errors import BuildError, InputError, unknown_name
+from calc.publishing.parameters import declared_parameters
 
 
 def run_notebook(
@@ -22,13 +26,35 @@ def run_notebook(
     parameters: Mapping[str, Any] | None = None,
     rendering: str = "still",
 ) -> dict[str, Any]:
-    """Execute a notebook into `target` through papermill, and return its published results."""
-    if parameters:
-        # Papermill only warns of an unknown parameter, and then runs with the default.
-        known = papermill.inspect_notebook(str(source))
-        for name in parameters:
-            if name not in known:
-                raise InputError(f"{source.name}: {unknown_name('parameter', name, known)}")
+    """Execute a notebook into `target`, and return its published results."""
+    notebook = nbformat.read(source, as_version=4)
+    # Papermill only warns of an unknown parameter, and then runs with the default.
+    known = declared_parameters(notebook)
+    for name in parameters or ():
+        if name not in known:
+            raise InputError(f"{source.name}: {unknown_name('parameter', name, known)}")
+    try:
+        executed = execute(notebook, parameters or {}, rendering)
+    except BuildError as error:
+        raise BuildError(f"{source.name} failed with {error}") from None
+    nbformat.write(executed, target)
+    return published(executed)
+
+
+def execute(
+    notebook: Any,
+    parameters: Mapping[str, Any],
+    rendering: str = "still",
+    cwd: Path | None = None,
+    timeout: float | None = None,
+) -> Any:
+    """The notebook after a run in a fresh kernel, which ends with the run or with this process.
+
+    :raises BuildError: with the cause, if a cell fails, the time runs out or the kernel dies.
+    """
+    # Many kernels run side by side, so each keeps to one thread.
+    environment = {RENDERING: rendering, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    deadline = None if timeout is None else time.monotonic() + timeout
 
     class OurKernel(AsyncKernelManager):
         """This interpreter, whichever one the user's "python3" kernel points at."""
@@ -36,20 +62,41 @@ def run_notebook(
         @property
         def kernel_spec(self) -> KernelSpec:
             command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-            quiet = ["--HistoryManager.enabled=False"]
-            return KernelSpec(argv=command + quiet, language="python", env={RENDERING: rendering})
+            quiet = ["--HistoryManager.enabled=False", "--log-level=ERROR"]
+            return KernelSpec(argv=command + quiet, language="python", env=environment)
 
-    executed = papermill.execute_notebook(
-        nbformat.read(source, as_version=4),
-        os.fspath(target),
-        parameters=dict(parameters or {}),
-        kernel_name="python3",
-        progress_bar=False,
-        request_save_on_cell_execute=False,
-        kernel_manager_class=OurKernel,
-    )
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            # Papermill's own `cwd` moves this whole process, with every other run in it.
+            await super().start_kernel(**options | {"cwd": os.fspath(cwd or Path.cwd())})
+
+    def seconds_left(_: Any) -> float | None:
+        return deadline and max(deadline - time.monotonic(), 0.01)
+
+    try:
+        return execute_notebook(
+            notebook,
+            None,
+            parameters=dict(parameters),
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            kernel_manager_class=OurKernel,
+            shutdown_kernel="immediate",
+            timeout_func=seconds_left,
+        )
+    except PapermillExecutionError as error:
+        raise BuildError(f"{error.ename}: {error.evalue}") from None
+    except CellTimeoutError:
+        raise BuildError(f"timeout: it ran for more than {timeout:g} s") from None
+    except DeadKernelError:
+        raise BuildError("a lost kernel: it died, perhaps for want of memory") from None
+
+
+def published(notebook: Any) -> dict[str, Any]:
+    """The results that an executed notebook has recorded."""
     results: dict[str, Any] = {}
-    for cell in executed.cells:
+    for cell in notebook.cells:
         for output in cell.get("outputs", []):
             results |= output.get("data", {}).get(RESULTS_TYPE, {})
     return results

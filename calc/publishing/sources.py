@@ -1,9 +1,11 @@
 """Where the book's sources are, and whether the tools to run them are installed."""
 
+from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
 from calc.errors import InputError
+from calc.publishing.folder import digest
 
 PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries its own copy. In a checkout they stand beside the package.
@@ -13,6 +15,29 @@ SOURCES = PACKAGE / "_sources" if (PACKAGE / "_sources").is_dir() else PACKAGE.p
 def notebooks() -> list[Path]:
     """Every chapter."""
     return sorted((SOURCES / "notebooks").glob("*.ipynb"))
+
+
+def fingerprint(notebook: bytes) -> str:
+    """A hash of all that a notebook's outputs depend on: itself, `calc` and its libraries."""
+    parts = [notebook, *(path.read_bytes() for path in _code())]
+    parts += [
+        version(name).encode() for name in ("numpy", "scipy", "matplotlib") if find_spec(name)
+    ]
+    return digest(b"\0".join(parts))
+
+
+def _code() -> list[Path]:
+    files = (
+        path for path in PACKAGE.rglob("*.*") if "_sources" not in path.relative_to(PACKAGE).parts
+    )
+    return sorted(path for path in files if path.suffix in (".py", ".js", ".css", ".typ"))
+
+
+def require_report_tools(pdf: bool) -> None:
+    """Stop, naming the extra to install, if a report cannot be made."""
+    if pdf:
+        require_extra("pdf", "typst")
+    require_extra("book", "papermill", "matplotlib", "pypandoc")
 
 
 def require_extra(extra: str, *modules: str) -> None:

@@ -3,8 +3,8 @@ import pytest
 
 from calc import InputError
 from calc.errors import BuildError
-from calc.publishing import book
-from calc.publishing.folder import deliver
+from calc.publishing import book, sources
+from calc.publishing.folder import Folder
 from calc.publishing.lab import copy_lessons
 
 
@@ -15,16 +15,16 @@ def tree(folder, **files):
     return folder
 
 
-def test_delivery_replaces_only_our_own_files(tmp_path):
+def test_a_folder_replaces_only_our_own_files(tmp_path):
     out = tree(tmp_path / "out", mine="keep")
-    deliver(tree(tmp_path / "first", page="1", old="1"), out)
-    deliver(tree(tmp_path / "second", page="2"), out)
-    with pytest.raises(InputError, match="mine was not written by betabook"):
-        deliver(tree(tmp_path / "third", page="3", mine="3"), out)
-    assert {p.name: p.read_text() for p in out.iterdir() if p.is_file()} == {
-        "mine": "keep",
-        "page": "2",
-    }
+    Folder(out).replace_all({"page": b"1", "old": b"1", "edited": b"1"})
+    (out / "edited").write_text("my notes")
+    Folder(out).replace_all({"page": b"2"})
+    for name, why in [("mine", "not written by betabook"), ("edited", "has been changed")]:
+        with pytest.raises(InputError, match=why):
+            Folder(out).write({"page": b"3", name: b"3"})
+    left = {p.name: p.read_text() for p in out.iterdir() if p.is_file()}
+    assert left == {"mine": "keep", "page": "2", "edited": "my notes"}
 
 
 def test_lessons_keep_their_edits(tmp_path):
@@ -37,12 +37,12 @@ def test_lessons_keep_their_edits(tmp_path):
 
 
 def test_a_change_to_calc_makes_a_chapter_stale(tmp_path, monkeypatch):
-    package = tree(tmp_path / "calc", **{"a.py": "x = 1", "chapter": "{}"})
-    monkeypatch.setattr(book, "PACKAGE", package)
-    before = book.fingerprint(package / "chapter")
-    assert book.fingerprint(package / "chapter") == before
+    package = tree(tmp_path / "calc", **{"a.py": "x = 1"})
+    monkeypatch.setattr(sources, "PACKAGE", package)
+    before = sources.fingerprint(b"chapter")
+    assert sources.fingerprint(b"chapter") == before
     (package / "a.py").write_text("x = 2")
-    assert book.fingerprint(package / "chapter") != before
+    assert sources.fingerprint(b"chapter") != before
 
 
 def test_a_failing_cell_fails_the_build(tmp_path, monkeypatch):

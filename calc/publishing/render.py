@@ -1,0 +1,83 @@
+"""Markdown as one HTML file that needs nothing else, or as a PDF that needs no LaTeX."""
+
+import base64
+import html
+import re
+import subprocess
+import tempfile
+from contextlib import suppress
+from importlib.resources import files
+from pathlib import Path
+
+import pypandoc
+
+from calc.errors import BuildError
+
+# No raw HTML and no smart punctuation: text is shown as typed.
+_MARKDOWN = "commonmark+pipe_tables+tex_math_dollars+raw_attribute-raw_html"
+
+
+def as_html(markdown: str, title: str) -> bytes:
+    """A page with its style and pictures inside it, and its mathematics as MathML."""
+    style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
+    return (
+        '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{html.escape(title)}</title>\n<style>{style}</style>\n"
+        f"<main>\n{_pandoc(markdown, 'html', '--mathml')}</main>\n</html>\n"
+    ).encode()
+
+
+def as_pdf(markdown: str) -> bytes:
+    """A4 pages, set by Typst."""
+    import typst
+
+    with tempfile.TemporaryDirectory() as scratch:
+
+        def saved(picture: re.Match[str]) -> str:
+            name = f"{picture.start()}.{picture[1]}"
+            (Path(scratch) / name).write_bytes(base64.b64decode(picture[2]))
+            return f"]({name})"
+
+        markdown = re.sub(r"(?<!\\)\]\(data:image/(\w+)[^,]*,([^)]*)\)", saved, markdown)
+        style = files(__package__).joinpath("report.typ").read_text(encoding="utf-8")
+        source = Path(scratch) / "report.typ"
+        source.write_text(style + _pandoc(markdown, "typst-smart"), encoding="utf-8")
+        try:
+            return typst.compile(str(source), root=scratch)
+        except typst.TypstError as error:
+            raise BuildError(f"the PDF could not be set: {error}") from None
+
+
+def font_warning(text: str) -> list[str]:
+    """A warning if the text has letters that no font on this machine can draw in a PDF."""
+    from matplotlib import font_manager, ft2font
+
+    wanted = {
+        c for c in set(text) if c.isalpha() and ord(c) > 0x52F
+    }  # Typst has fonts for the others
+    for path in font_manager.findSystemFonts() if wanted else ():
+        with suppress(RuntimeError, OSError):
+            font = ft2font.FT2Font(path)
+            wanted -= {character for character in wanted if font.get_char_index(ord(character))}
+    letters = "".join(sorted(wanted))[:20]
+    return [f"No installed font has {letters}, so the PDF shows boxes; install one."] * bool(wanted)
+
+
+def _pandoc(markdown: str, to: str, *options: str) -> str:
+    command = [
+        pypandoc.get_pandoc_path(),
+        "--sandbox",
+        "--wrap=none",
+        "--columns=9999",
+        "-f",
+        _MARKDOWN,
+        "-t",
+        to,
+    ]
+    done = subprocess.run(
+        [*command, *options], input=markdown, capture_output=True, encoding="utf-8"
+    )
+    if done.returncode:
+        raise BuildError(f"Pandoc reported: {done.stderr}")
+    return done.stdout
