@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
-from numbers import Integral
+from collections.abc import Iterable, Mapping
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -41,15 +41,33 @@ def cell(value: Any, digits: int = 4) -> str:
     """A table cell: text as it is, a count in full, numbers rounded, and a dash for no value."""
     if isinstance(value, str):
         return value
-    if isinstance(value, bool):
+    if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, Integral):
         return f"{value:,}"
     if value is None:
         return "—"
-    return ", ".join("—" if math.isnan(x) else number(x, digits) for x in np.ravel(value))
+    if isinstance(value, Real):
+        return "—" if math.isnan(value) else number(float(value), digits)
+    if isinstance(value, list | tuple | np.ndarray):
+        return ", ".join(
+            cell(item, digits)
+            for item in (np.ravel(value) if isinstance(value, np.ndarray) else value)
+        )
+    return str(value)
 
 
 def is_numeric(cells: Iterable[str]) -> bool:
     """Whether a column holds only numbers, and so is set flush right."""
     return all(re.fullmatch(r"[-−\d.,×⁻⁰¹²³⁴⁵⁶⁷⁸⁹∞—%± ]*", text) for text in cells)
+
+
+def plain_data(value: Any) -> Any:
+    """As lists, dictionaries and Python's own numbers, with None for one that is not finite."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain_data(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain_data(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

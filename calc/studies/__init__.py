@@ -5,7 +5,7 @@ from importlib import import_module
 from calc.errors import InputError, unknown_name
 from calc.studies.study import Study
 
-NAMES = ("tbeam", "dual-performance", "foundation", "phwr")
+NAMES = ("tbeam", "dual-performance", "foundation", "phwr", "containment")
 
 
 def load(name: str) -> Study:

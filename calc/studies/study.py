@@ -24,10 +24,12 @@ class Outcome:
 
     results: Sequence[Result]
     warnings: Sequence[str]
+    verdict: str
 
     def as_json(self) -> dict[str, Any]:
-        """The results by key, with the warnings."""
-        return {r.key: r.value for r in self.results} | {"warnings": list(self.warnings)}
+        """The results by key, with the verdict and the warnings."""
+        values = {result.key: result.value for result in self.results}
+        return values | {"verdict": self.verdict, "warnings": list(self.warnings)}
 
 
 @dataclass(frozen=True)

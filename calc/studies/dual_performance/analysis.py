@@ -53,14 +53,16 @@ class Analysis:
             self._variants[inputs] = Analysis(inputs)
         return self._variants[inputs]
 
-    def betas(self, state: str, factors: Mapping[str, Real]) -> Array:
-        """Eq. 16 to 19: β at each load ratio, for sections that just meet these factors."""
+    def problem(self, state: str, factors: Mapping[str, Real]) -> Problem:
+        """Eq. 16 to 19: a batch by load ratio, of sections that just meet these factors."""
         ratio = LOAD_RATIOS * (DAILY_OVER_LIFETIME if state == "cracking" else 1)
         random = {"R": self.sections[state].fitted, "D": DEAD, "L": LIVE[state]}
         fixed = {"ratio": ratio, "design": factors["dead"] + factors["live"] * ratio}
-        space = Problem(
-            lambda R, D, L, ratio, design: R - (D + ratio * L) / design, random | fixed
-        ).space
+        return Problem(lambda R, D, L, ratio, design: R - (D + ratio * L) / design, random | fixed)
+
+    def betas(self, state: str, factors: Mapping[str, Real]) -> Array:
+        """β of each, or NaN."""
+        space = self.problem(state, factors).space
         return find_design_point(space).beta.reshape(space.shape)
 
     def calibration(self, state: str, target: float | None = None) -> Calibration:
@@ -147,7 +149,11 @@ class Analysis:
                 f"{crushed:.2%} of the simulated sections have no capacity: the "
                 "lognormal fit is not valid."
             )
-        return Outcome(results, notes)
+        verdict = (
+            f"{'Collapse' if rating > 1 else 'Cracking'} governs: a section that just meets the "
+            f"collapse rule has a mean rating factor of {rating:.2f} in service."
+        )
+        return Outcome(results, notes, verdict)
 
     def _rated(self, capacity: Real, dead: Real, beta_service: float | None) -> Array:
         service = self.calibration("cracking", beta_service).factors

@@ -134,4 +134,7 @@ class Analysis:
                 ),
             ],
             notes,
+            f"With a global factor of {self.factor:g}, the mat may carry "
+            f"{self.pressure:.0f} kPa of "
+            f"dead load, and then has β = {point.beta:.2f}{when}.",
         )

@@ -188,4 +188,9 @@ class Analysis:
                 "The section is not the paper's, so simulated statistics replace "
                 "its Tables 2 and 4."
             )
-        return Outcome(results, notes)
+        verdict = " ".join(
+            f"At {state} the best factors give β from {self.calibration(state).betas.min():.2f} to "
+            f"{self.calibration(state).betas.max():.2f}, for a target of {aims.target_beta:g}."
+            for state, aims in self.model.states.items()
+        )
+        return Outcome(results, notes, verdict)

@@ -102,7 +102,16 @@ class Analysis:
             ("design_deflection", "Design deflection after 33 days", movement, "mm"),
         ]
         published = [Result(key, label, float(value), unit) for key, label, value, unit in results]
-        return Outcome(published, design.warnings() + self._upward_warning())
+        target = 3.0 if design.ultimate().yielded else 4.0  # SABS 0160, ductile or brittle
+        verdict = (
+            "In flexure the beam "
+            f"{'meets' if sampled[0] >= target else 'does not meet'} the code's "
+            f"target of {target:g}, with β = {sampled[0]:.2f} by sampling "
+            f"({flexure.beta:.2f} by FORM). "
+            f"In deflection β = {sampled[1]:.2f} ({deflection.beta:.2f} by FORM), where "
+            "1.5 to 1.8 is usual."
+        )
+        return Outcome(published, design.warnings() + self._upward_warning(), verdict)
 
     def _upward_warning(self) -> list[str]:
         beta = find_design_point(self.deflection.replace(downward=-1.0).space).beta.item()

@@ -1,0 +1,167 @@
+"""The containment chapter's figures."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from calc.display.figures import BLUE, GREY, INK, RED, dimension, drawing, new_figure
+from calc.mechanics.octagon import CORNERS, CrackedWall
+from calc.studies.containment import Analysis
+from calc.studies.containment.structure import DIRECTIONS, Structure
+
+KIP_PER_IN = 175.127  # kN/m
+KIP = 4.44822  # kN, and kNm/m for one kip·in/in
+PSI = 6.89476  # kPa
+
+
+def in_si(axes: Axes, side: str, factor: float, unit: str) -> None:
+    """A second scale, on the "top" or the "right"."""
+    make: Any = axes.secondary_xaxis if side == "top" else axes.secondary_yaxis
+    scale = make(side, functions=(lambda x: x * factor, lambda x: x / factor))
+    (scale.set_xlabel if side == "top" else scale.set_ylabel)(unit, color=GREY)
+    scale.tick_params(colors=GREY, labelsize=8)
+
+
+def outline_and_modes(built: Structure) -> Figure:
+    """The shell with its sizes, and its first sway modes in the plane of the shaking."""
+    line, modes = built.shell.meridian, built.modes
+    figure, panels = new_figure(
+        1 + min(len(modes.frequencies), 2), height=3, sharex=True, sharey=True
+    )
+    x, y, top = (
+        np.r_[-line.radius, line.radius[::-1]],
+        np.r_[line.height, line.height[::-1]],
+        line.height[-1],
+    )
+    for axes in panels:
+        axes.plot(
+            x,
+            y,
+            color=INK if axes is panels[0] else GREY,
+            linewidth=2.5 if axes is panels[0] else 0.7,
+        )
+        axes.plot([-1.3 * built.radius, 1.3 * built.radius], [0, 0], color=INK, linewidth=3)
+        drawing(axes, "Mid-surface")
+    dimension(
+        panels[0], (-built.radius, 0.1 * top), (built.radius, 0.1 * top), _feet(2 * built.radius)
+    )
+    dimension(
+        panels[0],
+        (-1.2 * built.radius, 0),
+        (-1.2 * built.radius, top),
+        _feet(top).replace(" (", "\n("),
+    )
+    for axes, shape, omega in zip(panels[1:], modes.shapes, modes.frequencies, strict=False):
+        across, up = 0.3 * built.radius * shape / abs(shape).max()
+        axes.plot(x + np.r_[across, across[::-1]], y + np.r_[-up, up[::-1]], color=BLUE)
+        axes.set_title(f"Sway at {omega / (2 * np.pi):.2f} Hz")
+    return figure
+
+
+def resultants(built: Structure, pressure: float, acceleration: float) -> Figure:
+    """Forces and moments up the height, under each load alone."""
+    figure, panels = new_figure(3, height=3.8, sharey=True)
+    loads = {
+        "dead and live": built.dead,
+        f"{pressure:g} psi": pressure * built.pressure,
+        f"{acceleration:g} g, 3 deviations": 3
+        * acceleration
+        * built.response.spread(built.modes.resultants)[0],
+    }
+    parts = [
+        ((0, 0), "Meridional N (kip/in)"),
+        ((0, 1), "Hoop N (kip/in)"),
+        ((1, 0), "Meridional M (kip·in/in)"),
+    ]
+    for axes, (index, label) in zip(panels, parts, strict=True):
+        for (name, values), dashes in zip(loads.items(), ["-", "--", ":"], strict=True):
+            axes.plot(values[index] / 1000, built.stations.height / 12, dashes, label=name)
+        axes.set_xlabel(label)
+        in_si(axes, "top", *((KIP, "kNm/m") if index[0] else (KIP_PER_IN, "kN/m")))
+    panels[0].set_ylabel("Height (ft)")
+    in_si(panels[-1], "right", 0.3048, "m")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    return figure
+
+
+def octagon(axes: Axes, wall: CrackedWall, exact: bool = False) -> None:
+    """The eight lines, in kip and inches; with the true curve and the corners' names if asked."""
+    force, moment = wall.corners().T / 1000
+    axes.plot(
+        np.r_[force, force[::-1]],
+        np.r_[moment, -moment[::-1]],
+        color=RED,
+        linewidth=1.3,
+        label="octagon",
+    )
+    axes.set(xlabel="N (kip/in), tension positive", ylabel="M (kip·in/in)")
+    if exact:
+        n, m = np.hstack(list(wall.exact_sides())) / 1000
+        axes.fill(
+            np.r_[n, n[::-1]],
+            np.r_[m, -m[::-1]],
+            color=BLUE,
+            alpha=0.15,
+            linewidth=0,
+            label="exact",
+        )
+        for name, point in zip(CORNERS, zip(force, moment, strict=True), strict=True):
+            axes.annotate(name, point, (3, 3), textcoords="offset points", style="italic")
+        in_si(axes, "top", KIP_PER_IN, "kN/m")
+        in_si(axes, "right", KIP, "kNm/m")
+
+
+def response_in_octagon(
+    axes: Axes, built: Structure, place: Any, pressure: float, acceleration: float
+) -> None:
+    """The static load point at (direction, station), in its ellipse of three deviations."""
+    wall = built.sections(place)
+    octagon(axes, wall)
+    dead = built.dead[:, *place] / 1000
+    centre, modal = (
+        dead + pressure * built.pressure[:, *place] / 1000,
+        built.modes.resultants[:, :, *place] / 1000,
+    )
+    values, vectors = np.linalg.eigh(modal.T @ built.response.covariance @ modal)
+    turn = np.linspace(0, 2 * np.pi, 61)
+    ring = (vectors * np.sqrt(values.clip(min=0))) @ [np.cos(turn), np.sin(turn)]
+    axes.fill(*(centre[:, None] + 3 * acceleration * ring), facecolor=(BLUE, 0.25), edgecolor=BLUE)
+    axes.plot(
+        *np.transpose([dead, centre]), "-o", color=INK, markevery=[1], markersize=4, linewidth=0.8
+    )
+    (*_, tension), (*_, peak, _, _) = wall.corners().T / 1000
+    axes.set(xlim=(-1.5 * tension, 1.5 * tension), ylim=(-1.1 * peak, 1.1 * peak))
+    axes.set_title(
+        f"{DIRECTIONS[place[0]].title()}, {built.stations.height[place[1]] / 12:.0f} ft up"
+    )
+
+
+def probability_map(study: Analysis) -> Figure:
+    """The earthquake bound over the shell, unrolled."""
+    angles = np.linspace(0, 90, 10)
+    powers = np.log10(study.around(angles).clip(1e-30, 1))
+    figure, axes = new_figure(height=3.2)
+    top = np.ceil(2 * powers.max()) / 2
+    levels = np.arange(top - 4, top + 0.1, 0.5)
+    filled = axes.contourf(
+        np.r_[angles, 180 - angles[-2::-1]],
+        study.structure.stations.height / 12,
+        np.vstack([powers, powers[-2::-1]]).T,
+        levels,
+        cmap="YlOrBr",
+        extend="min",
+    )
+    figure.colorbar(filled, label="Power of ten of the bound")
+    axes.set(
+        xlabel="Angle from the direction of shaking (°)",
+        ylabel="Height (ft)",
+        xticks=range(0, 181, 45),
+    )
+    in_si(axes, "right", 0.3048, "m")
+    return figure
+
+
+def _feet(inches: float) -> str:
+    return f"{inches / 12:.0f} ft ({inches * 0.0254:.1f} m)"

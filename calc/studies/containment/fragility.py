@@ -1,0 +1,70 @@
+"""Fragility curves, with lognormal strengths whose means are the stated values."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.polynomial.hermite_e import hermegauss
+from scipy.special import ndtr, ndtri
+
+from calc.arrays import Array
+from calc.studies.containment.probabilities import pressure_capacities, under_shaking
+from calc.studies.containment.structure import Margins, Structure
+
+
+@dataclass(frozen=True)
+class Fragility:
+    """The probability of reaching the limit state, against the intensity of a load."""
+
+    intensities: Array
+    probabilities: Array
+
+    def capacity(self, probability: float) -> float:
+        """The intensity at which the curve reaches a probability."""
+        index = ndtri(self.probabilities.clip(1e-12, 1 - 1e-12))
+        return float(np.exp(np.interp(ndtri(probability), index, np.log(self.intensities))))
+
+    @property
+    def log_std(self) -> float:
+        """Half the logarithmic width from 16% to 84%."""
+        return float(np.log(self.capacity(ndtr(1)) / self.capacity(ndtr(-1))) / 2)
+
+
+def scattered(structure: Structure) -> list[tuple[float, Margins]]:
+    """Weights and margins at Gauss-Hermite points of the two strengths."""
+
+    def factors(cov: float, count: int) -> list[tuple[float, float]]:
+        nodes, weights = hermegauss(count if cov else 1)
+        spread = np.sqrt(np.log1p(cov**2))
+        return list(
+            zip(weights / weights.sum(), np.exp(spread * nodes - spread**2 / 2), strict=True)
+        )
+
+    pairs = product(
+        factors(structure.inputs.concrete_cov, 5), factors(structure.inputs.steel_cov, 7)
+    )
+    return [
+        (a * b, structure.margins_of(structure.sections(..., fc, fy))) for (a, fc), (b, fy) in pairs
+    ]
+
+
+def for_pressure(strengths: list[tuple[float, Margins]]) -> Fragility:
+    """The lognormal curve with the logarithmic moments of the pressure capacity."""
+    weights = np.array([weight for weight, _ in strengths])
+    logs = np.log([max(pressure_capacities(margins).min(), 1e-3) for _, margins in strengths])
+    mean = weights @ logs
+    spread, u = max(np.sqrt(weights @ (logs - mean) ** 2), 1e-9), np.linspace(-5, 5, 101)
+    return Fragility(np.exp(mean + spread * u), ndtr(u))
+
+
+def for_acceleration(strengths: list[tuple[float, Margins]]) -> Fragility:
+    """The bound at the worst place, averaged over the strengths."""
+    middle = max(strengths, key=lambda pair: pair[0])[1]
+    accelerations = (middle.spare / middle.per_g).min() / 3 * np.geomspace(0.3, 2.5, 90)
+    probabilities = np.zeros(accelerations.size)
+    for weight, margins in strengths:
+        levels = (margins.spare / margins.per_g).min(axis=0)
+        exposed = Margins(*(part[:, levels <= abs(levels.min()) * 1.5] for part in margins))
+        worst = [under_shaking(exposed, a).sum(axis=0).max() for a in accelerations]
+        probabilities += weight * np.minimum(worst, 1)
+    return Fragility(accelerations, probabilities)

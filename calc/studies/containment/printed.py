@@ -1,0 +1,112 @@
+"""The values that the containment paper prints, and checks on our work beyond it."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from calc.mechanics.octagon import CORNERS
+from calc.studies.containment.analysis import NAMES, Analysis
+from calc.studies.containment.structure import GROUND, PEAK_FACTOR
+from calc.studies.ledger import Row
+
+MISPRINTS = (
+    "Below eq. 6, the distribution that is zero at a₀ must be that of one earthquake's peak, not "
+    "of the yearly peak.",
+)
+# The first is printed as numerically zero.
+PRINTED = dict(zip(NAMES, (0.0, 0.172, 1.21e-3, 1.15e-3, 0.424), strict=True))
+
+_UNSTATED = (
+    "The paper does not state its cover, its damping or its greatest "
+    "acceleration. Plausible values "
+    "span the gap, but no one set that was tried matches all four probabilities."
+)
+_CORNERS = {
+    ("cylinder", 0): ("-214.0 -107.0 -18.3 25.9 47.4", "0 732 952 323 0"),
+    ("dome", -1): ("-170.8 -85.4 -17.9 14.8 26.7", "0 463 527 142 0"),
+}
+
+
+def _corners() -> Iterator[Row]:
+    for ((part, station), checks), corner, axis in product(_CORNERS.items(), range(5), range(2)):
+
+        def compute(a: Analysis, place: Any = (0, station), index: Any = (corner, axis)) -> Any:
+            return a.structure.sections(place).corners()[index] / 1000
+
+        if (check := checks[axis].split()[corner]) != "0":
+            words = ("N, kip/in", "M, kip·in/in")[axis]
+            yield Row(
+                f"Octagon of the {part}, point {CORNERS[corner]}: {words}", "", None, compute, check
+            )
+
+
+def _given(name: str, printed: str, check: str) -> Row:
+    def compute(a: Analysis) -> float:
+        return a.combinations[name].bound
+
+    return Row(
+        f"Probability given {NAMES[name].lower()}",
+        "§ 6",
+        printed,
+        compute,
+        check,
+        _UNSTATED,
+        pin=float(check) / 10,
+    )
+
+
+def _frequency(mode: int, printed: str, check: str) -> Row:
+    def compute(a: Analysis) -> Any:
+        return a.structure.modes.frequencies[mode] / (2 * np.pi)
+
+    return Row(
+        f"Sway frequency {mode + 1}, Hz",
+        "§ 2",
+        printed,
+        compute,
+        check,
+        tolerance=0.02 * float(printed),
+        pin=0.005 * float(check),
+    )
+
+
+# fmt: off
+ROWS = (
+    _frequency(0, "4.2", "4.18"),
+    _frequency(1, "12.5", "12.37"),
+    Row("Earthquakes a year", "§ 5.3", "1.50e-2", lambda a: a.hazard.rate, "0.01499"),
+    Row("Pressure capacity, psi, as the hydrogen probability implies", "§ 6",
+        f"{45 - 9 * ndtri(PRINTED['hydrogen']):.1f}",
+        lambda a: a.pressure_capacity, "59.4", _UNSTATED, pin=0.3),
+    Row("Probability given loss of coolant", "§ 6", "0",
+        lambda a: a.combinations["loca"].bound, tolerance=1e-30),
+    _given("hydrogen", "0.172", "0.0547"),
+    _given("earthquake", "1.21e-3", "2.17e-3"),
+    _given("loca_earthquake", "1.15e-3", "2.55e-3"),
+    _given("hydrogen_earthquake", "0.424", "0.182"),
+    Row("Power of ten of the probability given loss of coolant", "", None,
+        lambda a: np.log10(a.combinations["loca"].bound), "-49.15", pin=0.5),
+    Row("Peak ground acceleration over √S₀", "", None,
+        lambda a: PEAK_FACTOR * GROUND.std, "40.318"),
+    Row("Base moment for 1 psi, lb·in/in", "", None,
+        lambda a: abs(a.structure.pressure[1, 0, 0]), "7274", pin=73),
+    Row("Peak hoop force for 1 psi, lb/in", "", None,
+        lambda a: a.structure.pressure[0, 1].max(), "791.6", pin=7.9),
+    Row("Probability over 40 years", "", None, lambda a: a.over_life()[0], "1.3e-3", pin=1.3e-4),
+    Row("The same from the printed probabilities", "", None,
+        lambda a: a.over_life(list(PRINTED.values()))[0], "7.9e-4"),
+    Row("Probability given earthquake, by simulation in time", "", None,
+        lambda a: a.simulated_earthquake()[0], "7.0e-4", pin=7e-5),
+    Row("Probability given earthquake, 4% damping", "", None,
+        lambda a: a.varied(damping=0.04).given("earthquake").bound, "4.7e-3", pin=4.7e-4),
+    Row("Probability given earthquake, limit of 0.71 g", "", None,
+        lambda a: a.varied(acceleration_limit=0.71).given("earthquake").bound, "8.8e-5",
+        pin=8.8e-6),
+    Row("Probability given hydrogen burn, 6 in of cover", "", None,
+        lambda a: a.varied(cover=6).given("hydrogen").bound, "0.135", pin=0.0135),
+    *_corners(),
+)
+# fmt: on
