@@ -66,6 +66,6 @@ def test_a_missing_extra_is_named(betabook, monkeypatch, command):
 
 
 def test_importing_calc_loads_nothing_heavy():
-    listing = "import calc, sys; print(*sys.modules)"
+    listing = "from calc import *; import sys; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", listing], text=True).split()
     assert not {"matplotlib", "IPython", "pandas", "pydantic", "scipy.stats"} & set(loaded)

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 
 import pytest
 
@@ -33,8 +34,9 @@ COMMANDS = {
 
 
 @pytest.mark.parametrize("line", sorted(COMMANDS))
-def test_commands(line, betabook, monkeypatch):
-    monkeypatch.chdir(SOURCES)
+def test_commands(line, betabook, monkeypatch, tmp_path):
+    shutil.copytree(SOURCES / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
     done = betabook(*shlex.split(line, comments=True)[1:])
     assert done.exit_code == 0
     assert done.stdout

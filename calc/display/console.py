@@ -1,19 +1,17 @@
 """Results in a terminal, as tables or as JSON."""
 
 import json
-import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-import numpy as np
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from calc.text import cell, is_numeric
+from calc.text import cell, is_numeric, plain_data
 
 
 def say(text: str, style: str = "", error: bool = False) -> None:
@@ -56,22 +54,12 @@ def progress(total: int, words: str, shown: bool = True) -> Iterator[Callable[[i
 
 def as_json(data: Mapping[str, Any]) -> str:
     """Strict JSON: a number that is not finite is null."""
-    return json.dumps(_strict(data), indent=2, allow_nan=False)
+    return json.dumps(plain_data(data), indent=2, allow_nan=False)
 
 
 def print_json(data: Mapping[str, Any]) -> None:
     """The same on standard output."""
     print(as_json(data))
-
-
-def _strict(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {key: _strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _console(error: bool = False) -> Console:

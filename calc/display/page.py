@@ -8,7 +8,7 @@ from typing import Any
 from IPython.display import display
 
 from calc.studies.study import Outcome
-from calc.text import cell, is_numeric
+from calc.text import cell, is_numeric, plain_data
 
 RESULTS_TYPE = "application/vnd.betabook.results+json"
 
@@ -55,9 +55,17 @@ def caution(warnings: Iterable[str]) -> None:
         say(f"> **Caution.** {plain(warning)}")
 
 
-def record(results: Mapping[str, Any], markdown: str) -> None:
-    """Text for the reader, with results inside it that a program can read back."""
-    display({"text/markdown": dedent(markdown).strip(), RESULTS_TYPE: dict(results)}, raw=True)
+def record(results: Mapping[str, Any], markdown: str = "") -> None:
+    """Publish a notebook's results, by name, for `betabook report` to put in its summary.
+
+    The reader sees them as a table, or sees the Markdown in its place.
+    """
+    values = plain_data(results)
+    shown = {"Result": map(plain, values), "Value": [plain(cell(v)) for v in values.values()]}
+    display(
+        {"text/markdown": dedent(markdown).strip() or markdown_table(shown), RESULTS_TYPE: values},
+        raw=True,
+    )
 
 
 def publish(outcome: Outcome) -> None:

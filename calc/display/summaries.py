@@ -23,6 +23,7 @@ def print_outcome(title: str, inputs: Parameters, outcome: Outcome) -> None:
     rows = [(r.label, r.value, r.unit, r.key) for r in outcome.results]
     console.table(", ".join([title, *changes]), ["Result", "Value", "Unit", "Key"], rows)
     console.caution(outcome.warnings)
+    console.say(outcome.verdict, "bold")
 
 
 def print_ledger(ledgers: Mapping[str, Sequence[Entry]]) -> None:

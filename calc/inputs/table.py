@@ -70,7 +70,7 @@ class Table:
         cells = self._rows[0][1]
         if all(isinstance(c, str) and not is_number(c) for c in cells) and any(map(is_unit, cells)):
             for position, cell in enumerate(cells):
-                unit = cell.strip("[]()")
+                unit = cell.strip("[]()-–")
                 if unit and self.units[position] not in ("", unit):
                     heading, first = self.headings[position], self.units[position]
                     raise self.error(

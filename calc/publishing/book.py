@@ -1,5 +1,6 @@
 """Building the HTML book."""
 
+import json
 import os
 import re
 import shutil
@@ -8,12 +9,14 @@ import sys
 import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from importlib.metadata import distributions
 from pathlib import Path
 
 import yaml
 
 from calc.errors import BuildError
-from calc.publishing.folder import OURS, Folder
+from calc.publishing.folder import OURS, Folder, digest
 from calc.publishing.notebook import run_notebook
 from calc.publishing.sources import SOURCES, fingerprint, notebooks
 
@@ -25,20 +28,38 @@ def build_book(out: Path, progress: Callable[[str], None] = print) -> Path:
     """
     cache = out / OURS / "executed"
     cache.mkdir(parents=True, exist_ok=True)
+    executed, folder, record = _execute(cache, progress), Folder(out), out / OURS / "pages.json"
     with tempfile.TemporaryDirectory() as scratch:
         stage = Path(scratch) / "source"
         _stage_prose(stage)
-        for source, executed in zip(notebooks(), _execute(cache, progress), strict=True):
-            shutil.copy(executed, stage / "notebooks" / source.name)
+        for source, chapter in zip(notebooks(), executed, strict=True):
+            shutil.copy(chapter, stage / "notebooks" / source.name)
+        key = _key(_contents(stage))
+        with suppress(OSError, ValueError):
+            built_from, names = json.loads(record.read_bytes())
+            if built_from == key and all(map(folder.holds, names)):
+                return out / "index.html"
         progress("Building the pages")
         _jupyter_book(stage)
-        pages = stage / "_build" / "html"
         # A download is the chapter as written: its outputs are made for the web page.
         for source in notebooks():
-            shutil.copy(source, pages / "_sources" / "notebooks")
-        built = (path for path in pages.rglob("*") if path.is_file())
-        Folder(out).replace_all({p.relative_to(pages).as_posix(): p.read_bytes() for p in built})
+            shutil.copy(source, stage / "_build" / "html" / "_sources" / "notebooks")
+        pages = _contents(stage / "_build" / "html")
+    record.unlink(missing_ok=True)
+    folder.replace_all(pages)
+    record.write_text(json.dumps([key, list(pages)]), encoding="utf-8")
     return out / "index.html"
+
+
+def _contents(folder: Path) -> dict[str, bytes]:
+    files = sorted(path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def _key(staged: dict[str, bytes]) -> str:
+    """A hash of all that the pages depend on: their sources, `calc`, and what is installed."""
+    installed = sorted(f"{package.name} {package.version}" for package in distributions())
+    return fingerprint(json.dumps([installed, {n: digest(b) for n, b in staged.items()}]).encode())
 
 
 def _execute(cache: Path, progress: Callable[[str], None]) -> list[Path]:

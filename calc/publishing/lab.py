@@ -7,19 +7,20 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from calc.publishing.sources import notebooks
+from calc.publishing.sources import SOURCES, notebooks
 
 
 def copy_lessons(folder: Path) -> list[Path]:
-    """Copy the chapters that the folder lacks. Return those it has in another form, untouched."""
-    folder.mkdir(parents=True, exist_ok=True)
+    """Copy the chapters and examples that the folder lacks. Return those that it has edited."""
+    places = {source: folder / source.name for source in notebooks()}
+    places |= {source: folder / "examples" / source.name for source in SOURCES.glob("examples/*.*")}
     kept = []
-    for source in notebooks():
-        lesson = folder / source.name
-        if not os.path.lexists(lesson):
-            shutil.copyfile(source, lesson)
-        elif not lesson.is_file() or lesson.read_bytes() != source.read_bytes():
-            kept.append(lesson)
+    for source, copy in places.items():
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        if not os.path.lexists(copy):
+            shutil.copyfile(source, copy)
+        elif not copy.is_file() or copy.read_bytes() != source.read_bytes():
+            kept.append(copy)
     return kept
 
 

@@ -1,11 +1,14 @@
 """Running a notebook through papermill, and reading the results that it publishes."""
 
+import logging
 import os
 import sys
+import tempfile
 import time
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 import nbformat
 from jupyter_client.kernelspec import KernelSpec
@@ -18,6 +21,10 @@ from calc.display.explorer import RENDERING
 from calc.display.page import RESULTS_TYPE
 from calc.errors import BuildError, InputError, unknown_name
 from calc.publishing.parameters import declared_parameters
+
+_KERNELS: WeakSet[Any] = WeakSet()
+# A failure is reported once, by its caller.
+logging.getLogger("papermill").setLevel(logging.CRITICAL)
 
 
 def run_notebook(
@@ -56,8 +63,15 @@ def execute(
     environment = {RENDERING: rendering, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     deadline = None if timeout is None else time.monotonic() + timeout
 
+    scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+
     class OurKernel(AsyncKernelManager):
         """This interpreter, whichever one the user's "python3" kernel points at."""
+
+        def __init__(self, **options: Any) -> None:
+            super().__init__(**options, connection_file=os.path.join(scratch.name, "kernel.json"))
+            if os.name == "posix":  # kernels that start together can pick the same TCP port
+                self.transport, self.ip = "ipc", os.path.join(scratch.name, "socket")
 
         @property
         def kernel_spec(self) -> KernelSpec:
@@ -67,7 +81,8 @@ def execute(
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             # Papermill's own `cwd` moves this whole process, with every other run in it.
-            await super().start_kernel(**options | {"cwd": os.fspath(cwd or Path.cwd())})
+            await super().start_kernel(**options | {"cwd": os.fspath(cwd or scratch.name)})
+            _KERNELS.add(self.provisioner.process)  # type: ignore[union-attr]
 
     def seconds_left(_: Any) -> float | None:
         return deadline and max(deadline - time.monotonic(), 0.01)
@@ -91,6 +106,14 @@ def execute(
         raise BuildError(f"timeout: it ran for more than {timeout:g} s") from None
     except DeadKernelError:
         raise BuildError("a lost kernel: it died, perhaps for want of memory") from None
+    finally:
+        scratch.cleanup()
+
+
+def stop_kernels() -> None:
+    """Kill every kernel that this process is running."""
+    for process in list(_KERNELS):
+        process.kill()
 
 
 def published(notebook: Any) -> dict[str, Any]:

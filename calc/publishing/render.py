@@ -15,6 +15,8 @@ from calc.errors import BuildError
 
 # No raw HTML and no smart punctuation: text is shown as typed.
 _MARKDOWN = "commonmark+pipe_tables+tex_math_dollars+raw_attribute-raw_html"
+# Typst would set --, -? and ... as other characters, unless they are escaped or in code.
+_SHORTHAND = re.compile(r"(\\.|`[^`]*`)|-(?=[-?])|\.(?=\.\.)")
 
 
 def as_html(markdown: str, title: str) -> bytes:
@@ -42,7 +44,8 @@ def as_pdf(markdown: str) -> bytes:
         markdown = re.sub(r"(?<!\\)\]\(data:image/(\w+)[^,]*,([^)]*)\)", saved, markdown)
         style = files(__package__).joinpath("report.typ").read_text(encoding="utf-8")
         source = Path(scratch) / "report.typ"
-        source.write_text(style + _pandoc(markdown, "typst-smart"), encoding="utf-8")
+        body = _SHORTHAND.sub(lambda m: m[1] or f"\\{m[0]}", _pandoc(markdown, "typst-smart"))
+        source.write_text(style + body, encoding="utf-8")
         try:
             return typst.compile(str(source), root=scratch)
         except typst.TypstError as error:
@@ -53,9 +56,8 @@ def font_warning(text: str) -> list[str]:
     """A warning if the text has letters that no font on this machine can draw in a PDF."""
     from matplotlib import font_manager, ft2font
 
-    wanted = {
-        c for c in set(text) if c.isalpha() and ord(c) > 0x52F
-    }  # Typst has fonts for the others
+    # Typst carries fonts for Latin, Greek and Cyrillic.
+    wanted = {c for c in set(text) if c.isalpha() and ord(c) > 0x52F}
     for path in font_manager.findSystemFonts() if wanted else ():
         with suppress(RuntimeError, OSError):
             font = ft2font.FT2Font(path)

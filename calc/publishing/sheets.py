@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import math
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -52,7 +53,8 @@ def _value(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
     if isinstance(value, list | tuple):
-        return "; ".join(map(str, value))
+        words = all(isinstance(item, str) for item in value)
+        return " ".join(value) if words else json.dumps(value)
     return value if value is None or isinstance(value, str | int | float) else str(value)
 
 

@@ -1,7 +1,6 @@
 import pytest
 import xlsxwriter
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from calc import InputError
 from calc.inputs.numbers import Notation

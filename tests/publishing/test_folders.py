@@ -56,3 +56,30 @@ def test_a_failing_cell_fails_the_build(tmp_path, monkeypatch):
     with pytest.raises(BuildError, match=r"broken\.ipynb failed with ZeroDivisionError"):
         book.build_book(tmp_path / "out")
     assert not (tmp_path / "out" / "index.html").exists()
+
+
+def test_pages_are_built_again_only_when_something_has_changed(tmp_path, monkeypatch):
+    root = tree(tmp_path / "root", **{"_toc.yml": "", "_config.yml": "execute: {}"})
+    tree(root / "examples")
+    page = tree(root / "book", **{"index.md": "one"}) / "index.md"
+    package, out, builds = tree(tmp_path / "calc", **{"a.py": ""}), tmp_path / "out", []
+
+    def sphinx(stage):
+        builds.append(stage)
+        (stage / "_build").mkdir()
+        tree(stage / "_build" / "html", **{"index.html": (stage / "book/index.md").read_text()})
+
+    monkeypatch.setattr(sources, "PACKAGE", package)
+    for name, value in {"SOURCES": root, "notebooks": list, "_jupyter_book": sphinx}.items():
+        monkeypatch.setattr(book, name, value)
+    changes = [
+        lambda: None,
+        lambda: page.write_text("two"),
+        lambda: (package / "a.py").write_text("x = 1"),
+        (out / "index.html").unlink,
+    ]
+    for count, change in enumerate(changes, 1):
+        change()
+        for _ in range(2):
+            assert book.build_book(out).read_text() == page.read_text()
+        assert len(builds) == count
