@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: book test lint lab lock
+.PHONY: book test lint lab bench lock
 
 book: $(READY)
 	$(BIN)/betabook book
@@ -18,6 +18,15 @@ lint: $(READY)
 
 lab: $(READY)
 	$(BIN)/betabook lab
+
+# The peers get an environment of their own: on Python 3.12, if the machine has it.
+bench: $(READY)
+	test -d .venv-bench || $(BIN)/uv venv --quiet .venv-bench --python \
+		"$$($(BIN)/uv python find --no-project --system 3.12 2>/dev/null || echo $(BIN)/python)"
+	$(BIN)/uv pip install --quiet --python .venv-bench --requirement benchmarks/peers.txt --editable .
+	.venv-bench/bin/python benchmarks/speed.py
+	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/reports.py
 
 lock: $(READY)
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras \

@@ -16,6 +16,8 @@ Real: TypeAlias = float | Array
 
 def as_finite(value: Any, name: str) -> Array:
     """A copy of a number or an array of numbers, as floats. Anything else is refused by name."""
+    if type(value) in (float, int) and abs(value) < 1e18:
+        return np.array(value, dtype=float)
     try:
         array = np.asarray(value)
         numeric = array.dtype.kind in "iuf" and array.size > 0
@@ -29,8 +31,7 @@ def as_finite(value: Any, name: str) -> Array:
 
 def require(holds: Any, message: str, value: Any = None) -> None:
     """Raise an InputError unless the condition holds everywhere, quoting the first offender."""
-    holds = np.asarray(holds)
-    if holds.all():
+    if holds is np.True_ or (holds := np.asarray(holds)).all():
         return
     first = int(np.argmin(holds))
     if value is not None:

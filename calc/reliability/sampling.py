@@ -1,6 +1,10 @@
 """Counting failures: crude Monte Carlo and Latin hypercube sampling."""
 
-from collections.abc import Callable
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 from scipy.special import ndtri
@@ -15,13 +19,17 @@ from calc.reliability.estimate import (
     undefined_note,
 )
 from calc.reliability.problem import Problem
+from calc.reliability.scipy_variable import ScipyVariable
+
+Block = TypeVar("Block")
 
 
 def monte_carlo(problem: Problem, samples: int = 1_000_000, seed: int = 0) -> Estimate:
     """The fraction of random samples that fail, with an exact (Clopper-Pearson) interval.
 
     The rows of a batch share their random numbers, so a sweep is smooth. A sample at which the
-    limit state is undefined counts as a failure, with a warning.
+    limit state is undefined counts as a failure, with a warning. Samples are drawn on all cores,
+    but the limit state is called only from the caller's thread.
     """
     return announced(_count(problem, samples, seed, np.random.Generator.standard_normal))
 
@@ -40,14 +48,34 @@ def _stratified(random: np.random.Generator, shape: tuple[int, int]) -> Array:
     return ndtri((strata + random.random(shape)) / shape[1])
 
 
+def _ahead(prepare: Callable[[int], Block], count: int) -> Iterator[Block]:
+    """Each block in order, with only the next few being prepared on other threads."""
+    threads = min(os.cpu_count() or 1, 8)
+    with ThreadPoolExecutor(threads) as pool:
+        waiting: deque[Future[Block]] = deque()
+        for block in range(count):
+            waiting.append(pool.submit(prepare, block))
+            if len(waiting) > threads + 1:
+                yield waiting.popleft().result()
+        yield from (future.result() for future in waiting)
+
+
 def _count(problem: Problem, samples: int, seed: int, draw: Callable[..., Array]) -> Estimate:
     space, samples = problem.space, whole_number(samples, "samples", 1)
     failures, undefined = np.zeros((2, space.rows))
-    for block, first in enumerate(range(0, samples, BLOCK)):
-        count = min(BLOCK, samples - first)
-        u = draw(generator(seed, block), (len(space.names), count))[..., None]
-        for rows in np.array_split(np.arange(space.rows), -(-space.rows * count // BLOCK)):
-            g = space.margin(u, rows)
+    # Other threads run only our code: a user's limit state or distribution may not be safe there.
+    own = not any(isinstance(v, ScipyVariable) for v in space.variables.values())
+    early, every = own and space.rows == 1, np.arange(space.rows)
+
+    def prepare(block: int) -> tuple[Array, list[Array] | None]:
+        size = len(space.names), min(BLOCK, samples - block * BLOCK)
+        u = draw(generator(seed, block), size)[..., None]
+        return u, space.physical(u, every) if early else None
+
+    for u, x in _ahead(prepare, -(-samples // BLOCK)):
+        count = u.shape[1]
+        for rows in np.array_split(every, -(-space.rows * count // BLOCK)):
+            g = space.margin_at(x, rows) if x else space.margin(u, rows)
             failures[rows] += count - np.count_nonzero(g > 0, axis=0)
             undefined[rows] += np.count_nonzero(np.isnan(g), axis=0)
 

@@ -56,9 +56,10 @@ def search(
     """
     size, count = start.shape
     ended = Search(start.copy(), np.zeros(start.shape), np.zeros(count), np.zeros(count, bool))
-    stencil = _DIFFERENCE * np.hstack([np.zeros((size, 1)), np.eye(size), -np.eye(size)])[..., None]
+    identity = np.eye(size)[..., None]
+    stencil = _DIFFERENCE * np.concatenate([0 * identity[:, :1], identity, -identity], axis=1)
     active, u = np.arange(count), start
-    inverse_hessian = np.tile(np.eye(size)[..., None], count)
+    inverse_hessian = identity.repeat(count, axis=2)
     step, last_gradient = np.zeros((2, size, count))
     multiplier, moved = np.zeros(count), np.ones(count, bool)
 
@@ -66,33 +67,41 @@ def search(
         ended.evaluations += points[0].size
         return space.margin(points, rows[active[among]])
 
+    def affordable() -> bool:
+        return ended.evaluations + active.size * (4 * size + 1 + _HALVINGS) <= budget
+
+    if not affordable():
+        return ended
     with np.errstate(all="ignore"):
-        for _ in range(iterations):
-            if ended.evaluations + active.size * (2 * size + 1 + _HALVINGS) > budget:
-                break
-            around = margin(u[:, None] + stencil)
+        around = margin(u[:, None] + stencil)
+        for iteration in range(iterations):
             g, gradient = around[0], (around[1 : size + 1] - around[size + 1 :]) / (2 * _DIFFERENCE)
             slope = _norm(gradient)
-            normal = -gradient / slope
+            gap, normal = g / slope, gradient / -slope
             beta = _dot(normal, u)
-            done = (abs(g) <= tolerance / 10 * slope) & (
-                _norm(u - beta * normal) <= tolerance * np.maximum(abs(beta), 1)
-            )
-            going = ~done & moved & np.isfinite(beta) & np.isfinite(g)
-            ended.u[:, active] = np.where(done, (beta + g / slope) * normal, u)
-            ended.normal[:, active], ended.slope[active] = normal, slope
-            ended.converged[active] = done
-            if not going.any():
-                break
+            done = abs(gap) <= tolerance / 10
+            if done.any():
+                done &= _norm(u - beta * normal) <= tolerance * np.maximum(abs(beta), 1)
+            going = ~done & moved & np.isfinite(beta + gap)
             change = step + multiplier * (gradient - last_gradient)
-            if not going.all():
+            last = iteration == iterations - 1 or not affordable()
+            if last or not going.all():
+                ended.u[:, active] = np.where(done, (beta + gap) * normal, u)
+                ended.normal[:, active], ended.slope[active] = normal, slope
+                ended.converged[active] = done
+                if last or not going.any():
+                    break
                 active = active[going]
-                u, g, gradient, step, change, inverse_hessian = (
-                    state[..., going] for state in (u, g, gradient, step, change, inverse_hessian)
+                u, g, gradient, slope, step, change, inverse_hessian = (
+                    state[..., going]
+                    for state in (u, g, gradient, slope, step, change, inverse_hessian)
                 )
-            inverse_hessian = _learn(inverse_hessian, step, change)
+            if iteration:
+                inverse_hessian = _learn(inverse_hessian, step, change)
             direction, multiplier = _newton_step(inverse_hessian, u, g, gradient)
-            step, moved = _line_search(margin, u, g, gradient, direction, multiplier)
+            step, moved, around = _line_search(
+                margin, stencil, u, g, gradient, slope, direction, multiplier
+            )
             u, last_gradient = u + step, gradient
     return ended
 
@@ -111,56 +120,67 @@ def _learn(inverse_hessian: Array, step: Array, change: Array) -> Array:
 
     Where the step met little or negative curvature, the search falls back on the identity.
     """
-    curvature = _dot(step, change)
-    usable = curvature > 0.05 * _norm(step) * np.maximum(_norm(step), _norm(change))
+    curvature, length = _dot(step, change), _norm(step)
+    usable = curvature > 0.05 * length * np.maximum(length, _norm(change))
     scaled, mapped = step / curvature, _apply(inverse_hessian, change)
     half = scaled[:, None] * ((curvature + _dot(change, mapped)) / 2 * scaled - mapped)
     updated = inverse_hessian + half + half.swapaxes(0, 1)
-    return np.where(usable, updated, np.eye(len(step))[..., None])
+    return updated if usable.all() else np.where(usable, updated, np.eye(len(step))[..., None])
 
 
 def _line_search(
-    margin: Callable[[Array, Index], Array],
+    margin: Callable[[Array, Index | slice], Array],
+    stencil: Array,
     u: Array,
     g: Array,
     gradient: Array,
+    slope: Array,
     direction: Array,
     multiplier: Array,
-) -> tuple[Array, Mask]:
-    """The longest halving of each step that lowers the merit enough, and whether there is one."""
-    slope, radius, length = _norm(gradient), _norm(u), _norm(direction)
+) -> tuple[Array, Mask, Array]:
+    """The longest halving of each step that lowers the merit enough, and whether there is one.
+
+    The third result is g on the stencil at the step's end. Most full steps are accepted, so their
+    stencil is evaluated in the same call that tests them.
+    """
+    radius, length = _norm(u), _norm(direction)
     penalty = 2 * np.maximum(abs(multiplier), radius / slope)
-    merit = radius**2 / 2 + penalty * abs(g)
-    descent = _dot(u, direction) - penalty * abs(g)
+    cost = penalty * abs(g)
+    merit, descent = radius**2 / 2 + cost, _dot(u, direction) - cost
     # A flat start asks for a leap into tails where the limit state may overflow.
     fraction = np.minimum(1, np.maximum(radius, 6) / length)
-    step, bend = np.zeros((2, *u.shape))
-    left = np.arange(len(g))
-    for halving in range(_HALVINGS):
+
+    def enough(trial: Array, g_trial: Array, among: Index | slice) -> Mask:
+        reached = _dot(trial, trial) / 2 + penalty[among] * abs(g_trial)
+        return reached <= (merit + 1e-4 * fraction * descent)[among]
+
+    step, every = fraction * direction, slice(None)
+    trial = u + step
+    around = margin(trial[:, None] + stencil, every)
+    moved = enough(trial, around[0], every)
+    if moved.all():
+        return step, moved, around
+    # A full step may be refused only because the surface curves away: bend it back.
+    miss, refused = around[0] / slope, np.flatnonzero(~moved)
+    near = (fraction == 1) & (abs(miss) < length)
+    bend = np.where(near, -miss, 0) * gradient / slope
+    fraction *= np.where(near, 1, 0.5)
+    for _ in range(_HALVINGS - 1):
+        left = np.flatnonzero(~moved)
+        if not left.size:
+            break
         t = fraction[left]
         step[:, left] = t * direction[:, left] + t**2 * bend[:, left]
         trial = u[:, left] + step[:, left]
-        g_trial = margin(trial[:, None], left)[0]
-        reached = _dot(trial, trial) / 2 + penalty[left] * abs(g_trial)
-        refused = ~(reached <= merit[left] + 1e-4 * t * descent[left])
-        left = left[refused]
-        if not left.size:
-            break
-        if halving == 0:
-            # A full step may be refused only because the surface curves away: bend it back.
-            miss = g_trial[refused] / slope[left]
-            near = (fraction[left] == 1) & (abs(miss) < length[left])
-            bend[:, left] = np.where(near, -miss, 0) * gradient[:, left] / slope[left]
-            fraction[left] *= np.where(near, 1, 0.5)
-        else:
-            fraction[left] /= 2
-    moved = np.ones(len(g), bool)
-    step[:, left], moved[left] = 0, False
-    return step, moved
+        moved[left] = enough(trial, margin(trial[:, None], left)[0], left)
+        fraction /= 2
+    step, around = np.where(moved, step, 0), around.copy()
+    around[:, refused] = margin((u + step)[:, None, refused] + stencil, refused)
+    return step, moved, around
 
 
 def _dot(a: Array, b: Array) -> Array:
-    return np.add.reduce(a * b)
+    return np.vecdot(a.T, b.T)
 
 
 def _norm(a: Array) -> Array:

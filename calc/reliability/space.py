@@ -1,5 +1,6 @@
 """Standard normal space, where every solver works."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 from zlib import crc32
@@ -9,6 +10,7 @@ import numpy as np
 from calc.arrays import Array, Index, Real
 from calc.errors import InputError
 from calc.reliability.dependence import Pairs, mixing_matrix
+from calc.reliability.distributions import Normal
 from calc.reliability.limit_state import LimitState
 from calc.reliability.variable import Variable
 
@@ -32,8 +34,15 @@ class StandardSpace:
         self.variables = variables
         self.names = list(variables)
         self.shape = _batch_shape(variables, constants, pairs)
-        self.rows = int(np.prod(self.shape))
-        self._parameters = [[self.by_row(p) for p in v.parameters] for v in variables.values()]
+        self.rows = math.prod(self.shape)
+        # Plain normal variables are scaled all at once. The others then take their own transform.
+        self._means, self._stds = np.zeros((len(variables), 1, 1)), np.ones((len(variables), 1, 1))
+        self._others = []
+        for i, v in enumerate(variables.values()):
+            if type(v) is Normal and isinstance(v.mean, float) and isinstance(v.std, float):
+                self._means[i], self._stds[i] = v.mean, v.std
+            else:
+                self._others.append((i, v, [self.by_row(p) for p in v.parameters]))
         self._constants = {name: self._constant(value) for name, value in constants.items()}
         self._mixing = mixing_matrix(variables, pairs) if pairs else None
         if self._mixing is not None and self._mixing.ndim > 2:
@@ -42,9 +51,7 @@ class StandardSpace:
         # A direction that is nothing special, and does not depend on the order of the variables.
         turns = np.array([[crc32(name.encode()) % 1000 / 1000] for name in self.names])
         self.aside = np.where(turns < 0.5, turns - 1, turns)
-        trial = np.hstack(
-            [0 * turns, 0 * turns + 5, 0 * turns - 4, 6 * self.aside, -5 * self.aside]
-        )
+        trial = np.array([0, 5, -4, 0, 0]) + self.aside * [0, 0, 0, 6, -5]
         trials = (
             self._columns(self.physical(reach * trial[..., None], _FIRST_ROW), _FIRST_ROW)
             for reach in (1, 0.1)
@@ -53,7 +60,7 @@ class StandardSpace:
 
     def by_row(self, value: Any) -> Real:
         """A parameter as one value a row, or as a plain float if all rows share it."""
-        if np.ndim(value) == 0:
+        if isinstance(value, float) or np.ndim(value) == 0:
             return float(value)
         return np.broadcast_to(value, self.shape).ravel()
 
@@ -67,12 +74,14 @@ class StandardSpace:
 
     def physical(self, u: Array, rows: Index) -> list[Array]:
         """The values of each variable at the points, in its own units."""
-        marginals = zip(self.variables.values(), self._parameters, self.mix(u, rows), strict=True)
+        scaled = self._stds * self.mix(u, rows)
+        scaled += self._means
+        x = list(scaled)
         with np.errstate(all="ignore"):
-            return [
-                variable.transform(z, *(p if isinstance(p, float) else p[rows] for p in parameters))
-                for variable, parameters, z in marginals
-            ]
+            for i, variable, parameters in self._others:
+                own = (p if isinstance(p, float) else p[rows] for p in parameters)
+                x[i] = variable.transform(x[i], *own)
+        return x
 
     def margin(self, u: Array, rows: Index = _FIRST_ROW) -> Array:
         """The limit state at the points, with shape (point, row)."""
@@ -110,7 +119,7 @@ def _batch_shape(
     shapes |= {name: value.shape for name, value in constants.items()}
     shapes |= {f"the correlation of {a} and {b}": rho.shape for (a, b), rho in pairs.items()}
     try:
-        return np.broadcast_shapes(*set(shapes.values()))
+        return np.broadcast_shapes(*set(shapes.values())) if any(shapes.values()) else ()
     except ValueError:
         listed = ", ".join(f"{name} has shape {shape}" for name, shape in shapes.items() if shape)
         raise InputError(f"the arrays do not broadcast to one batch: {listed}") from None

@@ -23,7 +23,7 @@ def find_design_point(
     # shows no gradient, and the search would end on a saddle.
     for point in (0.01 * space.aside, 0 * space.aside, space.aside, None):
         if point is not None:
-            start = np.tile(point, left.size)
+            start = point.repeat(left.size, axis=1)
         elif (cost := left.size * (2 * size * _RADII.size + 1)) < budget - best.evaluations:
             start = _nearest_crossing(space, left)
             best.evaluations += cost
@@ -87,7 +87,7 @@ def _checked_search(
     good = found.converged
     if good.any():
         beyond, beta = (found.u + 1e-3 * found.normal)[:, good], found.beta[good]
-        g_beyond, g_origin = space.margin(np.stack([beyond, 0 * beyond], axis=1), rows[good])
+        g_beyond, g_origin = space.margin(beyond[:, None] * [[1], [0]], rows[good])
         found.evaluations += 2 * beta.size
         good[good] = ~(g_beyond > 0) & (((g_origin > 0) == (beta > 0)) | (abs(beta) < 1e-6))
     return found

@@ -1,3 +1,6 @@
+import os
+import threading
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -56,3 +59,30 @@ def test_undefined_points_count_as_failures():
 def test_bad_options(options):
     with pytest.raises(InputError, match=next(iter(options))):
         monte_carlo(beyond(1), **options)
+
+
+@pytest.mark.parametrize("limit", [1.0, [1.0, 2.0]])
+def test_the_number_of_cores_does_not_change_the_result(limit, monkeypatch):
+    found = []
+    for cores in 1, 7:
+        monkeypatch.setattr(os, "cpu_count", lambda cores=cores: cores)
+        found.append(monte_carlo(beyond(limit), 200_001).pf)
+    np.testing.assert_array_equal(*found)
+
+
+def test_a_users_code_runs_only_on_the_callers_thread():
+    threads = set()
+
+    class Watched(type(stats.norm)):
+        def _ppf(self, q):
+            threads.add(threading.get_ident())
+            return super()._ppf(q)
+
+    def margin(x):
+        threads.add(threading.get_ident())
+        return 1 - x
+
+    for variable in Normal(mean=0, std=1), Watched(name="watched")():
+        estimate = monte_carlo(Problem(margin, {"x": variable}), 100_000)
+        assert estimate.pf == pytest.approx(stats.norm.sf(1), rel=0.03)
+    assert threads == {threading.get_ident()}

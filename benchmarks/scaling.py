@@ -1,0 +1,43 @@
+"""Time and peak memory at the usual size and at ten times it: python benchmarks/scaling.py."""
+
+import resource
+import subprocess
+import sys
+import time
+
+import numpy as np
+import workloads
+from shells import varied_shell
+
+from calc.mechanics.interaction import STATES
+from calc.shell.as_built import as_built
+from calc.shell.model import Model
+
+# By name: the usual size, the number of runs, and the work.
+WORK = {
+    "samples": (10**6, 5, workloads.crude),
+    "solves": (1000, 9, lambda count: workloads.form(np.linspace(100, 200, count))),
+    "elements": (2500, 1, lambda n: [as_built(Model(), varied_shell(n), s) for s in STATES]),
+}
+
+
+def measure(name: str, size: int) -> None:
+    _, runs, work = WORK[name]
+    times = []
+    for _ in range(runs):
+        wall, cpu = time.perf_counter(), time.process_time()
+        work(size)
+        times.append((time.perf_counter() - wall, time.process_time() - cpu))
+    wall, cpu = np.median(times, axis=0)
+    unit = 1 if sys.platform == "darwin" else 1024
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+    print(f"{size:12,} {name:10}{wall:10.3f} s wall{cpu:10.3f} s CPU{peak:8.0f} MB")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:]:
+        measure(sys.argv[1], int(sys.argv[2]))
+    else:  # each in a process of its own, so that the peak is its own
+        for name, (size, _, _) in WORK.items():
+            for count in size, 10 * size:
+                subprocess.run([sys.executable, __file__, name, str(count)], check=True)

@@ -1,0 +1,45 @@
+"""The work that is timed, written for betabook. Every function builds its own model."""
+
+import tomllib
+from pathlib import Path
+
+import calc
+from calc.arrays import Array, Real
+from calc.mechanics.interaction import capacity
+from calc.mechanics.rectangle import Materials, Rectangle
+
+FILE = tomllib.loads((Path(__file__).parents[1] / "examples/problem.toml").read_text("utf-8"))
+STATED = {n: (v["distribution"].title(), v["mean"], v["std"]) for n, v in FILE["variables"].items()}
+LIVE = STATED["ML"][1]
+
+
+def margin(
+    MD: Real, ML: Real, fcu: Real, c1: Real, fpu: Real, Ap: Real, d: Real, b: Real, eM: Real
+) -> Real:
+    return eM * fpu * Ap * (d - fpu * Ap / (2 * c1 * fcu * b)) / 1e6 - MD - ML
+
+
+def problem(live: Real = LIVE) -> calc.Problem:
+    variables = {
+        name: getattr(calc, family)(mean=live if name == "ML" else mean, std=std)
+        for name, (family, mean, std) in STATED.items()
+    }
+    return calc.Problem(margin, variables)
+
+
+def form(live: Real = LIVE) -> Real:
+    return calc.form(problem(live)).beta
+
+
+def crude(samples: int = 10**6) -> Real:
+    return calc.monte_carlo(problem(), samples).pf
+
+
+def importance() -> Real:
+    beam = problem()
+    return calc.importance_sampling(beam, precision=0.01, points=[calc.form(beam)]).pf
+
+
+def capacities(forces: Array) -> Array:
+    section = Rectangle(400, 600, [(600, 50), (1800, 550)])
+    return capacity(section, Materials(30.0, 400.0), "collapse", forces)
