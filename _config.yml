@@ -2,7 +2,7 @@ title: betabook
 author: the betabook developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, betabook-lessons, "**.ipynb_checkpoints"]
+exclude_patterns: [".venv*", _build, betabook-lessons, "**.ipynb_checkpoints"]
 
 # `betabook book` runs the notebooks itself, in parallel and with working explorers.
 execute:

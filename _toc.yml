@@ -7,22 +7,28 @@ parts:
       - file: notebooks/sampling
       - file: notebooks/section
       - file: notebooks/partial-factors
+      - file: notebooks/loads-in-time
   - caption: Studies
     chapters:
       - file: notebooks/tbeam
       - file: notebooks/dual-performance
       - file: notebooks/foundation
       - file: notebooks/phwr
+      - file: notebooks/containment
+      - file: notebooks/how-safe
   - caption: Your own structure
     chapters:
       - file: book/assess
       - file: book/calibrate
       - file: book/shell
+      - file: book/report
       - file: book/python
   - caption: Reference
     chapters:
       - file: notebooks/ledger
-      - file: book/commands
+      - file: book/notation
       - file: book/formats
+      - file: book/commands
       - file: book/api
+      - file: book/speed
       - file: book/references

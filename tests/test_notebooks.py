@@ -15,7 +15,12 @@ RUNS = [
     # OpenTURNS gives the β values and Pf; the normal ones are 150/√1800 and 200/√(35² + 30²).
     ("reliability", {}, {"beta": 2.8952, "beta_normal": 3.5355, "pf_exact": 1.9088e-03}),
     ("reliability", {"resistance_mean": 350}, {"beta": 3.442, "beta_normal": 4.3386}),
-    # Each side of the post fails at β = margin / √(0.05² + 0.15²), or with 0.12 for 0.15.
+    # By Simpson's rule over SciPy's densities.
+    ("loads-in-time", {}, {"beta_year": 4.4218, "beta_life": 3.4873}),
+    ("loads-in-time", {"strength_mean": 350, "years": 100}, {"beta_life": 4.1129}),
+    # Pf = 1e-7 × life × Φ(−0.534); and Φ(β) = Φ(3.104)² over twice the thesis's 50 years.
+    ("how-safe", {}, {"beta_explosion_life": "4.67", "beta_flexure_life": 3.104}),
+    ("how-safe", {"life": 100}, {"beta_explosion_life": "4.53", "beta_flexure_life": "2.89"}),
     # concreteproperties gives the capacities, with these stress-strain curves.
     ("section", {}, {"capacity": 632.55}),
     ("section", {"axial_force": 0, "top_bars": 0}, {"capacity": 369.36}),
@@ -27,6 +32,9 @@ RUNS = [
     ("foundation", {"eccentricity_ratio": 0.2}, {"beta_global": "0.534", "beta_partial": "0.687"}),
     ("phwr", {}, {"objective_cracking": "0.03", "objective_collapse": "0.04"}),
     ("phwr", {"capacities": "solved", "fck": 50, "printed_twist": True}, {}),
+    ("containment", {}, {"pressure_capacity": "59.4", "p_earthquake": "0.0022"}),
+    ("containment", {"inside_radius": 70, "wall_height": 120, "cover": 5, "damping": 0.04}, {}),
+    # Each side of the post fails at β = margin / √(0.05² + 0.15²), or with 0.12 for 0.15.
     ("sampling", {}, {"beta_form": 3.1623, "modes": 2}),
     ("sampling", {"moment_std": 24}, {"beta_form": 3.8462, "modes": 2}),
     (

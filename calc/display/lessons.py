@@ -1,5 +1,7 @@
 """Drawings for the lessons, and standard normal space in two variables."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -107,3 +109,35 @@ def floor_beam(axes: Axes, live: float, most: float) -> None:
     axes.plot([0, 1], [-0.065] * 2, "^", color=INK)
     axes.set_ylim(-0.1, 0.31)
     drawing(axes, f"Live over dead load: {live:g}")
+
+
+def column(axes: Axes) -> None:
+    """A column that carries a floor and a roof."""
+    solid: dict[str, Any] = {"facecolor": CONCRETE, "edgecolor": INK}
+    axes.fill_between([-1.2, 1.2], -0.25, 0, hatch="///", **solid)
+    axes.fill_between([-0.1, 0.1], 0, 2.8, **solid)
+    for height, color, name in (1.4, BLUE, "floor $Q$"), (2.8, RED, "snow $W$"):
+        axes.fill_between([-1.2, 1.2], height, height + 0.12, **solid)
+        axes.text(0.2, height + 0.7, name, color=color)
+        for x in -1, -0.5, 0.5, 1:
+            arrow(axes, (x, height + 0.6), (x, height + 0.12), color)
+    axes.text(0.2, 0.6, "strength $R$")
+    axes.set_ylim(-0.3, 3.8)
+    drawing(axes)
+
+
+def event_tree(axes: Axes) -> None:
+    """The two things that must both happen for a structure to fail in an accident."""
+    branches = [
+        ((0, 0), (2, 0.6), "accident, at a rate $\\lambda$", RED),
+        ((0, 0), (4, -0.7), "no accident", GREY),
+        ((2, 0.6), (4, 1.1), "it fails: $\\Phi(-\\beta)$", RED),
+        ((2, 0.6), (4, 0.1), "it holds", GREY),
+    ]
+    for (x0, y0), (x1, y1), words, color in branches:
+        axes.plot([x0, x0, x1], [y0, y1, y1], color=color)
+        axes.text(x0 + 0.1, y1 + 0.07, words, color=color)
+    axes.text(4.1, 1.1, "$\\lambda\\,\\Phi(-\\beta)$ a year", color=RED, va="center")
+    axes.plot([-0.5, 0], [0, 0], color=GREY)
+    axes.set(xlim=(-0.6, 5.6), ylim=(-0.8, 1.4))
+    drawing(axes)
