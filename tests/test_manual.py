@@ -40,3 +40,8 @@ def test_commands(line, betabook, monkeypatch, tmp_path):
     done = betabook(*shlex.split(line, comments=True)[1:])
     assert done.exit_code == 0
     assert done.stdout
+    for page in PAGES:
+        after = rf"{re.escape(line)}\n```\n[^`]*```text\n(.*?)```"
+        for shown in re.findall(after, page.read_text("utf-8"), re.S):
+            for row in set(shown.splitlines()) - {"…"}:
+                assert " ".join(row.split()) in " ".join(done.stdout.split())

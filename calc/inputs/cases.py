@@ -49,14 +49,9 @@ def read_cases(path: Path, units: Mapping[str, str | None]) -> Listing:
     ]
     columns = {name: table.text(name) for name in table.columns}
     for name in columns.keys() & units.keys():
-        if units[name] is not None and table.unit(name).replace("2", "²") not in (
-            "",
-            "-",
-            units[name],
-        ):
-            faults.append(
-                f"{head}: {name} takes {units[name] or 'no unit'}, not {table.unit(name)}"
-            )
+        stated, wanted = table.unit(name), units[name]
+        if wanted is not None and stated.replace("2", "²") not in ("", "-", wanted):
+            faults.append(f"{head}: {name} takes {wanted or 'no unit'}, not {stated}")
     entries = []
     for i in range(len(table)):
         cells = {name: column[i] for name, column in columns.items() if column[i]}

@@ -6,6 +6,7 @@ import numpy as np
 
 from calc.inputs.table import Table
 
+_YEARLY = ("", "1/year", "1/yr", "/year", "/yr", "per year", "1/a")
 _IN_G = {"g": 1.0, "m/s2": 1 / 9.80665, "m/s²": 1 / 9.80665, "m/s^2": 1 / 9.80665}
 
 
@@ -17,20 +18,12 @@ def read_hazard(path: Path) -> list[tuple[float, float]]:
         raise table.error(
             "it needs the columns acceleration [g] and rate [1/year]", table.header_row
         )
-    if table.unit("acceleration") not in _IN_G:
+    if (unit := table.unit("acceleration").casefold()) not in _IN_G:
         raise table.heading_error("state its unit, as [g] or [m/s2]", "acceleration")
-    if table.unit("rate").casefold() not in (
-        "",
-        "1/year",
-        "1/yr",
-        "/year",
-        "/yr",
-        "per year",
-        "1/a",
-    ):
+    if table.unit("rate").casefold() not in _YEARLY:
         raise table.heading_error("the rate must be for one year, as [1/year]", "rate")
     accelerations, rates = (
-        table.numbers("acceleration") * _IN_G[table.unit("acceleration")],
+        table.numbers("acceleration") * _IN_G[unit],
         table.numbers("rate"),
     )
     order = np.argsort(accelerations)

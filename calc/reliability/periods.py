@@ -14,9 +14,10 @@ from calc.reliability.problem import Problem
 
 
 def maximum_over(variable: Gumbel, periods: ArrayLike) -> Gumbel:
-    """The greatest of so many independent maxima: the deviation stays, and the mean rises.
+    """The greatest of so many Gumbel maxima: the deviation stays, and the mean rises.
 
     A fraction of a period gives the maximum over a shorter time. The nominal value is kept.
+    Any other family is refused.
     """
     if not isinstance(variable, Gumbel):
         raise InputError(f"maximum_over takes a Gumbel variable, not {variable!r}")

@@ -15,7 +15,7 @@ from calc.reliability.variable import Variable
 class Wall:
     """The section of a group of elements, in fractions of its thickness. Bars run both ways.
 
-    With `cracking_cutoff` the cracking curve drops to zero, as the paper draws it, at the force
+    With `cracking_cutoff` the cracking curve drops to zero, as the paper describes, at the force
     where crushing comes first. Without, it follows the collapse curve from there.
     """
 

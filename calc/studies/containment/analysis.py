@@ -193,7 +193,7 @@ class Analysis:
                 "failure, and are left out."
             )
         verdict = (
-            f"The limit state is reached in {self.inputs.life:g} years with a "
+            f"At the worst place, the limit state is reached in {self.inputs.life:g} years with a "
             "probability of at most "
             f"{number(lifetime, 2)}. The largest share is {shares.max():.0%}: "
             f"{list(NAMES.values())[shares.argmax()].lower()}."

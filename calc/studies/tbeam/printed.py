@@ -148,7 +148,7 @@ _RELIABILITY = (
     Row("Pf in deflection, 11 variables", "§ 5.3.4", "4.75e-2",
         lambda a: a.deflection_form.pf, "4.775e-2",
         "The printed value is Φ(−1.67), from a rounded β."),
-    Row("Combined α of the three model errors", "§ 5.3.4", "0.423",
+    Row("Combined α of the three model errors, loads fixed", "§ 5.3.4", "0.423",
         lambda a: hypot(*(a.deflection_fixed_form.alpha[e] for e in ("e_i", "e_t", "e_inf")))),
 )
 
