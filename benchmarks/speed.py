@@ -59,7 +59,7 @@ def race(
 def report(finding: str, target: str, met: bool, times: Mapping[str, Any]) -> None:
     print(f"{finding}; target {target}: {'met' if met else 'MISSED'}")
     for name, (wall, cpu) in times.items():
-        print(f"  {name:32}{1e3 * wall:14,.2f} ms wall{1e3 * cpu:14,.2f} ms CPU", flush=True)
+        print(f"  {name:32}{1e3 * wall:15,.2f} ms wall{1e3 * cpu:16,.2f} ms CPU", flush=True)
 
 
 def start_up() -> None:

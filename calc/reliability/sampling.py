@@ -4,7 +4,6 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
 
 import numpy as np
 from scipy.special import ndtri
@@ -19,9 +18,8 @@ from calc.reliability.estimate import (
     undefined_note,
 )
 from calc.reliability.problem import Problem
-from calc.reliability.scipy_variable import ScipyVariable
 
-Block = TypeVar("Block")
+_AHEAD = 2**21  # random numbers that may wait to be used
 
 
 def monte_carlo(problem: Problem, samples: int = 1_000_000, seed: int = 0) -> Estimate:
@@ -48,34 +46,31 @@ def _stratified(random: np.random.Generator, shape: tuple[int, int]) -> Array:
     return ndtri((strata + random.random(shape)) / shape[1])
 
 
-def _ahead(prepare: Callable[[int], Block], count: int) -> Iterator[Block]:
-    """Each block in order, with only the next few being prepared on other threads."""
-    threads = min(os.cpu_count() or 1, 8)
+def _blocks(draw: Callable[..., Array], size: int, samples: int, seed: int) -> Iterator[Array]:
+    """Each block in order, from its own generator, drawn a little ahead on other threads.
+
+    Only the drawing leaves the caller's thread, since a user's code may not be safe elsewhere.
+    """
+    threads = min(os.cpu_count() or 1, 4)
+    ahead = max(threads, _AHEAD // (size * BLOCK))
     with ThreadPoolExecutor(threads) as pool:
-        waiting: deque[Future[Block]] = deque()
-        for block in range(count):
-            waiting.append(pool.submit(prepare, block))
-            if len(waiting) > threads + 1:
+        waiting: deque[Future[Array]] = deque()
+        for block, first in enumerate(range(0, samples, BLOCK)):
+            shape = size, min(BLOCK, samples - first)
+            waiting.append(pool.submit(draw, generator(seed, block), shape))
+            if len(waiting) > ahead:
                 yield waiting.popleft().result()
-        yield from (future.result() for future in waiting)
+        while waiting:
+            yield waiting.popleft().result()
 
 
 def _count(problem: Problem, samples: int, seed: int, draw: Callable[..., Array]) -> Estimate:
     space, samples = problem.space, whole_number(samples, "samples", 1)
     failures, undefined = np.zeros((2, space.rows))
-    # Other threads run only our code: a user's limit state or distribution may not be safe there.
-    own = not any(isinstance(v, ScipyVariable) for v in space.variables.values())
-    early, every = own and space.rows == 1, np.arange(space.rows)
-
-    def prepare(block: int) -> tuple[Array, list[Array] | None]:
-        size = len(space.names), min(BLOCK, samples - block * BLOCK)
-        u = draw(generator(seed, block), size)[..., None]
-        return u, space.physical(u, every) if early else None
-
-    for u, x in _ahead(prepare, -(-samples // BLOCK)):
+    for u in _blocks(draw, len(space.names), samples, seed):
         count = u.shape[1]
-        for rows in np.array_split(every, -(-space.rows * count // BLOCK)):
-            g = space.margin_at(x, rows) if x else space.margin(u, rows)
+        for rows in np.array_split(np.arange(space.rows), -(-space.rows * count // BLOCK)):
+            g = space.margin(u[..., None], rows)
             failures[rows] += count - np.count_nonzero(g > 0, axis=0)
             undefined[rows] += np.count_nonzero(np.isnan(g), axis=0)
 
