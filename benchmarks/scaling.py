@@ -9,6 +9,7 @@ import numpy as np
 import workloads
 from shells import varied_shell
 
+from calc.cores import cores
 from calc.mechanics.interaction import STATES
 from calc.shell.as_built import as_built
 from calc.shell.model import Model
@@ -25,12 +26,13 @@ def measure(name: str, size: int) -> None:
     _, runs, work = WORK[name]
     times = []
     for _ in range(runs):
-        wall, cpu = time.perf_counter(), time.process_time()
+        wall, cpu = time.perf_counter(), workloads.cpu_time()
         work(size)
-        times.append((time.perf_counter() - wall, time.process_time() - cpu))
+        times.append((time.perf_counter() - wall, workloads.cpu_time() - cpu))
     wall, cpu = np.median(times, axis=0)
     unit = 1 if sys.platform == "darwin" else 1024
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+    own, worker = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    peak = (own.ru_maxrss + cores() * worker.ru_maxrss) * unit / 1e6
     print(f"{size:12,} {name:10}{wall:10.3f} s wall{cpu:10.3f} s CPU{peak:8.0f} MB")
 
 

@@ -18,20 +18,15 @@ import workloads as ours
 Work = Callable[[], Any]
 
 
-def cpu_time() -> float:
-    spent = os.times()
-    return time.process_time() + spent.children_user + spent.children_system
-
-
 def medians(works: Mapping[str, Work], rounds: int, repeats: int = 1) -> dict[str, Any]:
     """Median wall and CPU seconds. The works take turns, so that a slow spell hits them alike."""
     times: dict[str, list[tuple[float, float]]] = {name: [] for name in works}
     for _ in range(rounds):
         for name, work in works.items():
             for _ in range(repeats):
-                wall, cpu = time.perf_counter(), cpu_time()
+                wall, cpu = time.perf_counter(), ours.cpu_time()
                 work()
-                times[name].append((time.perf_counter() - wall, cpu_time() - cpu))
+                times[name].append((time.perf_counter() - wall, ours.cpu_time() - cpu))
     return {name: np.median(taken, axis=0) for name, taken in times.items()}
 
 

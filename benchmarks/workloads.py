@@ -1,5 +1,7 @@
 """The work that is timed, written for betabook. Every function builds its own model."""
 
+import os
+import time
 import tomllib
 from pathlib import Path
 
@@ -11,6 +13,12 @@ from calc.mechanics.rectangle import Materials, Rectangle
 FILE = tomllib.loads((Path(__file__).parents[1] / "examples/problem.toml").read_text("utf-8"))
 STATED = {n: (v["distribution"].title(), v["mean"], v["std"]) for n, v in FILE["variables"].items()}
 LIVE = STATED["ML"][1]
+
+
+def cpu_time() -> float:
+    """Seconds spent by this process and by its finished children."""
+    spent = os.times()
+    return time.process_time() + spent.children_user + spent.children_system
 
 
 def margin(

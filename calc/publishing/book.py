@@ -15,6 +15,7 @@ from pathlib import Path
 
 import yaml
 
+from calc.cores import cores
 from calc.errors import BuildError
 from calc.publishing.folder import OURS, Folder, digest
 from calc.publishing.notebook import run_notebook
@@ -74,7 +75,7 @@ def _execute(cache: Path, progress: Callable[[str], None]) -> list[Path]:
             partial.replace(executed)
         return executed
 
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPoolExecutor(cores()) as pool:
         current = list(pool.map(execute, notebooks()))
     for stale in set(cache.glob("*.ipynb")) - set(current):
         stale.unlink()

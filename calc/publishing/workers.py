@@ -1,13 +1,10 @@
 """Where the cases of a batch run: on this machine's cores, or on a Dask cluster."""
 
-import multiprocessing
-import os
-import signal
-import threading
 from collections.abc import Generator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor, as_completed, wait
+from concurrent.futures import Executor, ThreadPoolExecutor, as_completed, wait
 from typing import Any
 
+from calc.cores import cores, processes
 from calc.errors import InputError
 from calc.publishing.case import Done, Job, run_job
 from calc.publishing.notebook import stop_kernels
@@ -17,10 +14,9 @@ Finished = Generator[tuple[Job, Done], None, None]
 
 def locally(jobs: Sequence[Job], workers: int | None) -> Finished:
     """Each job as it ends. Closing this stops the others, and their kernels."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    count, pool = min(workers or cores or 1, len(jobs)), Executor()
+    count, pool = min(workers or cores(), len(jobs)), Executor()
     if jobs[0].summary_only and jobs[0].template.study:
-        pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _follow_parent)
+        pool = processes(count)
     else:
         pool = ThreadPoolExecutor(count)  # the work is in the kernels
     futures = {pool.submit(run_job, job): job for job in jobs}
@@ -56,15 +52,3 @@ def _outcome(future: Any) -> Done:
         return future.result()
     except Exception as error:
         return Done("failed", error=f"a lost worker: {type(error).__name__}: {error}")
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end if it is killed."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()

@@ -1,6 +1,5 @@
 """Counting failures: crude Monte Carlo and Latin hypercube sampling."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -9,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from calc.arrays import Array, shaped, whole_number
+from calc.cores import cores
 from calc.reliability.estimate import (
     BLOCK,
     Estimate,
@@ -51,7 +51,7 @@ def _blocks(draw: Callable[..., Array], size: int, samples: int, seed: int) -> I
 
     Only the drawing leaves the caller's thread, since a user's code may not be safe elsewhere.
     """
-    threads = min(os.cpu_count() or 1, 4)
+    threads = min(cores(), 4)
     ahead = max(threads, _AHEAD // (size * BLOCK))
     with ThreadPoolExecutor(threads) as pool:
         waiting: deque[Future[Array]] = deque()

@@ -1,12 +1,12 @@
 """The reliability of each point of a shell as it is built, with axes that turn with the loads."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from calc.arrays import Array, Index
+from calc.cores import cores, processes
 from calc.reliability.assessment import assess
 from calc.reliability.batch import REACH, along_rays, rough_points, sample_rows
 from calc.reliability.problem import Problem
@@ -15,6 +15,7 @@ from calc.shell.model import Model, Points, Wall
 
 ERROR = 0.02  # the standard error in β that sampling aims for
 _CHUNK = 250  # points at a time, which bounds the memory
+_WORTH_PROCESSES = 1000  # points: threads start at once, but mostly wait for each other
 
 
 def problem(
@@ -62,20 +63,22 @@ def as_built(
 ) -> tuple[Array, Array]:
     """β at each point, held within ±10, and its standard error. `progress` counts points done."""
     stresses, found = points.stresses, np.empty((2, len(points.elements)))
-
-    def solve(task: tuple[Wall, Index]) -> None:
-        wall, among = task
-        found[:, among] = _solve(model, wall, state, stresses[..., among], seed, error)
-        progress(among.size)
-
     tasks = [
         (wall, among[first : first + _CHUNK])
         for wall, among in points.walls(model).items()
         for first in range(0, among.size, _CHUNK)
     ]
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
+    count = min(cores(), len(tasks), 8)
+    many = count > 1 and len(points.elements) >= _WORTH_PROCESSES
+    pool = processes(count) if many else ThreadPoolExecutor(min(count, 2))
     try:
-        list(pool.map(solve, tasks))
+        solving = [
+            pool.submit(_solve, model, wall, state, stresses[..., among], seed, error)
+            for wall, among in tasks
+        ]
+        for (_, among), solved in zip(tasks, solving, strict=True):
+            found[:, among] = solved.result()
+            progress(among.size)
     finally:
         pool.shutdown(cancel_futures=True)
     return found[0], found[1]
