@@ -29,7 +29,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "cases.csv").write_text("\n".join(["eccentricity_ratio", *RATIOS]))
         ours = seconds([["betabook", "report", "foundation", "cases.csv", "--out", "out"]], folder)
-        assert len(list(Path(folder, "out").glob("*.ipynb"))) == len(RATIOS)
+        assert len(list(Path(folder, "out").glob("reports/*.ipynb"))) == len(RATIOS)
         theirs = seconds(loop, folder)
     print(
         f"betabook report: {ours:.1f} s. The loop: {theirs:.1f} s, "
