@@ -52,7 +52,19 @@ def markdown_table(columns: Mapping[str, Iterable[Any]], digits: int = 4) -> str
 def caution(warnings: Iterable[str]) -> None:
     """Each warning as a quotation that stands out from the prose."""
     for warning in warnings:
-        say(f"> **Caution.** {plain(warning)}")
+        say(markdown_caution(warning))
+
+
+def markdown_caution(warning: str) -> str:
+    """The text of one `caution`."""
+    return f"> **Caution.** {plain(warning)}"
+
+
+def markdown_results(values: Mapping[str, Any]) -> str:
+    """A table of results by name, each shown as typed."""
+    return markdown_table(
+        {"Result": map(plain, values), "Value": [plain(cell(v)) for v in values.values()]}
+    )
 
 
 def record(results: Mapping[str, Any], markdown: str = "") -> None:
@@ -61,11 +73,8 @@ def record(results: Mapping[str, Any], markdown: str = "") -> None:
     The reader sees them as a table, or sees the Markdown in its place.
     """
     values = plain_data(results)
-    shown = {"Result": map(plain, values), "Value": [plain(cell(v)) for v in values.values()]}
-    display(
-        {"text/markdown": dedent(markdown).strip() or markdown_table(shown), RESULTS_TYPE: values},
-        raw=True,
-    )
+    shown = dedent(markdown).strip() or markdown_results(values)
+    display({"text/markdown": shown, RESULTS_TYPE: values}, raw=True)
 
 
 def publish(outcome: Outcome) -> None:

@@ -14,14 +14,14 @@ import nbformat
 from nbformat.v4 import new_markdown_cell
 
 from calc import studies
-from calc.display.page import markdown_table, plain
+from calc.display.page import markdown_caution, markdown_results, markdown_table, plain
 from calc.errors import BuildError
 from calc.publishing.folder import digest
 from calc.publishing.notebook import execute, published
 from calc.publishing.report import typeset
 from calc.publishing.sources import fingerprint
 from calc.publishing.template import Case, Template
-from calc.text import cell, plain_data
+from calc.text import plain_data
 
 
 @dataclass(frozen=True)
@@ -115,13 +115,9 @@ def _front(job: Job, title: str, results: dict[str, Any], changed: list[str]) ->
     if "verdict" in results:
         blocks.append(f"**{plain(str(results['verdict']))}**")
     elif results:
-        blocks.append(
-            markdown_table(
-                {"Result": map(plain, results), "Value": [plain(cell(v)) for v in results.values()]}
-            )
-        )
+        blocks.append(markdown_results(results))
     if template.study:
-        blocks += [f"> **Caution.** {plain(warning)}" for warning in results["warnings"]]
+        blocks += map(markdown_caution, results["warnings"])
 
     def shown(value: Any) -> str:
         exact = f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -26,8 +26,8 @@ def monte_carlo(problem: Problem, samples: int = 1_000_000, seed: int = 0) -> Es
     """The fraction of random samples that fail, with an exact (Clopper-Pearson) interval.
 
     The rows of a batch share their random numbers, so a sweep is smooth. A sample at which the
-    limit state is undefined counts as a failure, with a warning. Samples are drawn on all cores,
-    but the limit state is called only from the caller's thread.
+    limit state is undefined counts as a failure, with a warning. Samples are drawn on up to four
+    cores, but the limit state is called only from the caller's thread.
     """
     return announced(_count(problem, samples, seed, np.random.Generator.standard_normal))
 
