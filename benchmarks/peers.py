@@ -45,7 +45,7 @@ def _event(live: float = LIVE) -> tuple[Any, Any]:
 
 def _design_point(live: float = LIVE) -> Any:
     event, joint = _event(live)
-    solver = ot.AbdoRackwitz()  # the quickest here of its solvers
+    solver = ot.AbdoRackwitz()  # level with Cobyla here, and quicker than SQP
     solver.setStartingPoint(joint.getMean())
     analysis = ot.FORM(solver, event)
     analysis.run()
